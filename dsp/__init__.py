@@ -1,0 +1,1 @@
+"""numba kernels on arrays. Internal: nothing here is part of the public API."""

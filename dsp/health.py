@@ -1,0 +1,112 @@
+"""Causal channel health: measure each channel's window, then judge it against its calibrated limits."""
+
+import numpy as np
+
+from .kernel import Array, kernel
+
+HEALTHY, FLAT, CLIPPED, MAINS, OUT_OF_RANGE, UNUSED = range(6)
+"""A channel's condition."""
+
+SWING, RAIL_SHARE, HUM, HUM_SHARE, LOUDNESS, CONTRAST = range(6)
+"""Rows of the vital signs."""
+N_VITALS = 6
+
+HUM_DOMINATES = 0.6
+"""Share of the power in one line. EMG spreads over dozens of such bins."""
+RAILS_DOMINATE = 0.5
+"""Share of samples on the rails. A hard contraction clips its peaks only."""
+LOUD, STILL_LOUD, IMPOSSIBLY_LOUD = 3.0, 1.5, 30.0
+"""Multiples of the loudest calibrated level."""
+
+
+def mains_basis(length: int, rate: float) -> Array:
+    """Cosine and sine of 50 and of 60 Hz, such that the two projections' squares sum to the line's power."""
+    phase = 2 * np.pi * np.outer([50, 60], np.arange(length) / rate)
+    return np.stack([np.cos(phase), np.sin(phase)], axis=1) * np.sqrt(2) / length
+
+
+@kernel
+def measure_vitals(
+    raw: Array, bandpassed: Array, basis: Array, flat_length: Array, levels: Array, loudest: Array, out: Array
+) -> None:
+    """Fill `out` (N_VITALS x channels) from the raw and the band-passed (not notched) windows.
+
+    Loudness is `levels` over `loudest`; contrast is a channel's loudness over the mean of the others'.
+    """
+    n_channels, length = raw.shape
+    total_loudness = 0.0
+    for channel in range(n_channels):
+        values = raw[channel]
+        low = high = values[length - 1]
+        for age in range(length):
+            value = values[np.uint64(length - 1 - age)]
+            low = value if value < low else low
+            high = value if value > high else high
+            if age < flat_length[channel]:
+                out[SWING, channel] = high - low
+        on_rail = 0
+        for i in range(length):
+            on_rail += (values[i] == low) | (values[i] == high)
+        # A quiet signal on a coarse converter also sits on two values.
+        out[RAIL_SHARE, channel] = on_rail / length if high - low > loudest[channel] else 0.0
+
+        hum = power = 0.0
+        for line in range(len(basis)):
+            cos = sin = power = 0.0
+            for i in range(length):
+                value = bandpassed[channel, i]
+                cos += value * basis[line, 0, i]
+                sin += value * basis[line, 1, i]
+                power += value * value
+            hum = max(hum, cos * cos + sin * sin)
+        out[HUM, channel] = np.sqrt(hum)
+        out[HUM_SHARE, channel] = hum * length / (power + 1e-30)
+        out[LOUDNESS, channel] = levels[channel] / loudest[channel]
+        total_loudness += out[LOUDNESS, channel]
+    for channel in range(n_channels):
+        others = (total_loudness - out[LOUDNESS, channel]) / max(n_channels - 1, 1)
+        out[CONTRAST, channel] = out[LOUDNESS, channel] / max(others, 1e-9) if n_channels > 1 else 0.0
+
+
+@kernel
+def judge_channels(
+    vitals: Array,
+    least_swing: Array,
+    most_hum: Array,
+    most_contrast: Array,
+    heal_hops: int,
+    countdown: Array,
+    condition: Array,
+    usable: Array,
+) -> bool:
+    """Update each channel's `condition` and `usable`; True if `usable` changed.
+
+    A channel fails at once, and is taken back after `heal_hops` good hops in a row.
+    """
+    changed = False
+    for channel in range(len(condition)):
+        if condition[channel] == UNUSED:
+            continue
+        loudness = vitals[LOUDNESS, channel]
+        # A hard contraction is loud too, but it raises the neighbours with it.
+        loud_alone = loudness > LOUD and vitals[CONTRAST, channel] > most_contrast[channel]
+        still_loud = condition[channel] == OUT_OF_RANGE and loudness > STILL_LOUD
+        fault = HEALTHY
+        if vitals[SWING, channel] < least_swing[channel]:
+            fault = FLAT
+        elif vitals[RAIL_SHARE, channel] > RAILS_DOMINATE:
+            fault = CLIPPED
+        elif vitals[HUM_SHARE, channel] > HUM_DOMINATES and vitals[HUM, channel] > most_hum[channel]:
+            fault = MAINS
+        elif loud_alone or still_loud or loudness > IMPOSSIBLY_LOUD:
+            fault = OUT_OF_RANGE
+
+        if fault != HEALTHY:
+            condition[channel], countdown[channel] = fault, heal_hops
+        elif countdown[channel] > 0:
+            countdown[channel] -= 1
+        else:
+            condition[channel] = HEALTHY
+        changed |= usable[channel] != (condition[channel] == HEALTHY)
+        usable[channel] = condition[channel] == HEALTHY
+    return changed

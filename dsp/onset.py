@@ -1,0 +1,44 @@
+"""Onset detection by sliding-window integrated EMG, with hysteresis."""
+
+from .kernel import Array, kernel
+
+
+@kernel
+def integrated_emg(window: Array, length: int, out: Array) -> None:
+    """Per channel, the mean absolute value of the last `length` samples of `window`."""
+    for channel in range(len(window)):
+        recent = window[channel, window.shape[1] - length :]
+        total = 0.0
+        for i in range(length):
+            total += abs(recent[i])
+        out[channel] = total / length
+
+
+@kernel
+def detect_onset(
+    levels: Array, rest_levels: Array, usable: Array, on: float, off: float, was_on: bool
+) -> tuple[float, bool]:
+    """Return the activity (mean level of the usable channels; 1 at rest) and the detector's new state."""
+    total, count = 0.0, 0
+    for channel in range(len(levels)):
+        if usable[channel]:
+            total += levels[channel] / rest_levels[channel]
+            count += 1
+    activity = total / max(count, 1)
+    return activity, activity > (off if was_on else on)
+
+
+@kernel
+def project_effort(levels: Array, rest_levels: Array, pattern: Array, usable: Array) -> float:
+    """How far `levels` have come from rest (0) towards a gesture's usual levels `pattern` (1).
+
+    Least squares, with each channel's error taken as proportional to its level.
+    """
+    along = full = 0.0
+    for channel in range(len(levels)):
+        if usable[channel]:
+            rise = max(pattern[channel] - rest_levels[channel], 1e-6 * pattern[channel])
+            weight = rise / pattern[channel] ** 2
+            along += weight * (levels[channel] - rest_levels[channel])
+            full += weight * rise
+    return along / max(full, 1e-30)

@@ -1,0 +1,82 @@
+"""From trials to a profile."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from .effort import Efforts, Onset
+from .ensemble_training import fit_ensemble
+from .examples import choose_examples
+from .front_end import FrontEnd
+from .health import HealthLimits
+from .profile import Fitted, Profile
+from .survey import choose_settings, describe_windows, longest_repeat
+from .trial import RATE_TOLERANCE, REST, SPECIFIED_RATE, Trial, check_signal_form, class_names, clean_trials
+from .validation import confusion_of
+
+
+def calibrate(trials: Iterable[Trial], rate: float) -> Profile:
+    """Learn one wearer's gestures from `trials` recorded at `rate` samples a second.
+
+    Raises `CalibrationError` if the trials cannot make a profile.
+    """
+    trials = clean_trials(trials)
+    check_signal_form(rate, trials[0].samples.shape[1])
+    if rate < SPECIFIED_RATE * (1 - RATE_TOLERANCE):
+        warnings.warn(
+            f"At {rate:g} Hz much of the EMG band is lost; {SPECIFIED_RATE:g} Hz or more is more accurate.",
+            stacklevel=2,
+        )
+    return Profile(trials, fit(trials, rate), created=now())
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+# The matrices are small: threads would only contend with a live loop, and make results machine-dependent.
+@threadpool_limits.wrap(limits=1)
+def fit(trials: Sequence[Trial], rate: float) -> Fitted:
+    classes = class_names(trial.gesture for trial in trials)
+    settings, surveys = choose_settings(trials, rate)
+    used = settings.gain != 0
+
+    recent_levels = np.vstack([seen.recent_levels for seen in surveys])
+    # The start of a rest trial may still hold the previous gesture.
+    resting = [
+        seen.recent_levels[len(seen.ends) // 4 :]
+        for trial, seen in zip(trials, surveys, strict=True)
+        if trial.gesture == REST and len(seen.ends)
+    ]
+    onset = Onset.from_rest(np.vstack(resting), used) if resting else Onset.without_rest(recent_levels)
+    examples = choose_examples(trials, surveys, classes, settings, onset)
+
+    front_end = FrontEnd(settings)
+    features = [
+        row
+        for number, trial in enumerate(trials)
+        for row in describe_windows(
+            trial.samples,
+            front_end,
+            examples.ends[examples.trials == number],
+            lambda: front_end.features(used),
+        )
+    ]
+    classifier, choices = fit_ensemble(np.array(features), examples, settings, REST in classes)
+
+    alive = ~np.vstack([seen.still for seen in surveys])[:, used].any(axis=1)
+    hum = np.vstack([seen.hum for seen in surveys])
+    return Fitted(
+        settings=settings,
+        classes=classes,
+        health=HealthLimits.learn(settings, recent_levels[alive], hum, longest_repeat(trials)),
+        onset=onset,
+        efforts=Efforts.learn(
+            [examples.levels[examples.labels == k] for k in range(len(classes))], onset, used
+        ),
+        classifier=classifier,
+        confusion=confusion_of(examples.labels, choices, len(classes)),
+    )

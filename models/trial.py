@@ -1,0 +1,104 @@
+"""A calibration trial, and the checks that a set of them must pass."""
+
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..dsp.kernel import Array
+from .errors import CalibrationError
+
+REST = "rest"
+MAX_CHANNELS = 16
+MAX_GESTURES = 64
+MAX_NAME_LENGTH = 100
+MAX_VALUES = 200_000_000
+"""Samples times channels in one calibration: 100 minutes of 8 channels at 4000 Hz."""
+MIN_RATE, SPECIFIED_RATE, MAX_RATE = 200.0, 500.0, 10_000.0
+RATE_TOLERANCE = 0.05
+"""Two rates this close count as the same. The clocks of hobby boards are a few percent off."""
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """What was recorded during one cue, reaction time included."""
+
+    samples: Array
+    """Samples x channels, in any unit."""
+    gesture: str
+    """Any text. "rest", in any case, is the class that commands nothing."""
+
+
+def gesture_name(text: object) -> str:
+    """The one spelling under which a gesture is known."""
+    name = unicodedata.normalize("NFC", " ".join(str(text).split()))
+    if not name or len(name) > MAX_NAME_LENGTH or any(unicodedata.category(c) in ("Cc", "Cs") for c in name):
+        raise CalibrationError(
+            f"{name[:40]!r} cannot name a gesture. Use 1 to {MAX_NAME_LENGTH} printable characters."
+        )
+    return REST if name.casefold() == REST else name
+
+
+def check_signal_form(rate: float, n_channels: int) -> None:
+    if not MIN_RATE * (1 - RATE_TOLERANCE) <= rate <= MAX_RATE * (1 + RATE_TOLERANCE):
+        raise CalibrationError(
+            f"The rate is {rate:g} Hz, but myofuse needs raw EMG at {MIN_RATE:g} to {MAX_RATE:g} Hz. "
+            "Check the rate that was given, or change the device's."
+        )
+    if not 1 <= n_channels <= MAX_CHANNELS:
+        raise CalibrationError(
+            f"The signal has {n_channels} channels, but myofuse takes 1 to {MAX_CHANNELS}. "
+            "Pick the EMG channels (--channels), and give arrays as samples x channels."
+        )
+
+
+def clean_trials(trials: Iterable[Trial]) -> tuple[Trial, ...]:
+    """Read-only float copies of the trials that hold any samples, under their canonical names."""
+    cleaned: list[Trial] = []
+    n_values = 0
+    for number, trial in enumerate(trials, 1):
+        if not isinstance(trial, Trial):
+            raise CalibrationError(f"Item {number} is not a trial. Wrap it: Trial(samples, gesture).")
+        name = gesture_name(trial.gesture)
+        try:
+            samples = np.array(trial.samples, dtype=np.float64, order="C")
+        except (TypeError, ValueError):
+            raise CalibrationError(
+                f"Trial {number} ({name}) must hold numbers, as samples x channels."
+            ) from None
+        if samples.size == 0:
+            continue
+        if samples.ndim not in (1, 2):
+            raise CalibrationError(
+                f"Trial {number} ({name}) has {samples.ndim} axes. Give samples x channels."
+            )
+        samples = samples.reshape(len(samples), -1)
+        if cleaned and samples.shape[1] != cleaned[0].samples.shape[1]:
+            raise CalibrationError(
+                f"Trial {number} ({name}) has {samples.shape[1]} channels, but the first has "
+                f"{cleaned[0].samples.shape[1]}. Give the same channels in each, as samples x channels."
+            )
+        n_values += samples.size
+        if n_values > MAX_VALUES:
+            raise CalibrationError(f"The trials hold over {MAX_VALUES:,} values. A few minutes are enough.")
+        samples.flags.writeable = False
+        cleaned.append(Trial(samples, name))
+    if not cleaned:
+        raise CalibrationError("No trial holds any samples. Record a few seconds of each gesture.")
+    return tuple(cleaned)
+
+
+def class_names(names: Iterable[str]) -> tuple[str, ...]:
+    """Rest first, then the gestures in the order in which they first appear."""
+    classes = tuple(sorted(dict.fromkeys(names), key=lambda name: name != REST))
+    if len(classes) < 2:
+        raise CalibrationError(
+            f"All trials are of {classes[0]!r}. Record at least one gesture and rest, or two gestures."
+        )
+    if (n_gestures := len(classes) - (REST in classes)) > MAX_GESTURES:
+        raise CalibrationError(
+            f"There are {n_gestures} gestures, and the limit is {MAX_GESTURES}. "
+            "Check that the labels name gestures, not repetitions."
+        )
+    return classes

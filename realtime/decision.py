@@ -1,0 +1,39 @@
+"""What the recogniser says at each hop. Imports nothing heavy: a controller needs it too."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+REST = "rest"
+
+
+class State(StrEnum):
+    """In the order of their codes on the control stream."""
+
+    REST = "rest"
+    ACTIVE = "active"
+    UNCERTAIN = "uncertain"
+    BAD_SIGNAL = "bad_signal"
+    NO_SIGNAL = "no_signal"
+
+
+@dataclass(frozen=True, slots=True)
+class Decision:
+    sample: int
+    """How many samples had been pushed at the end of this decision's window."""
+    gesture: str
+    """The command: a gesture's name while `state` is active, otherwise "rest"."""
+    state: State
+    strength: float
+    """0 to 1, for proportional speed; 0 unless active."""
+    best: str
+    """The fused choice from this window alone: never smoothed, gated or rejected. Not a command."""
+    belief: float
+    plausibility: float
+    """With `belief`, the Dempster-Shafer interval of the leading class."""
+    conflict: float
+    """0 to 1: how much the base classifiers disagree."""
+
+
+def without_evidence(sample: int, state: State) -> Decision:
+    """Rest, with all the mass on "don't know"."""
+    return Decision(sample, REST, state, 0.0, REST, 0.0, 1.0, 0.0)

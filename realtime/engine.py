@@ -1,0 +1,104 @@
+"""The stages of recognition, run one hop at a time. No threads, clock or I/O."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..dsp.kernel import Array
+from ..models.evidence import Judge
+from ..models.front_end import FrontEnd
+from ..models.health import CONDITIONS, HealthMonitor
+from ..models.profile import Profile, check_fit
+from .decision import REST, Decision, State, without_evidence
+from .policy import Policy
+
+
+class Engine:
+    """What `Recognizer` runs, with its stages in view for the live loop and the displays."""
+
+    def __init__(self, profile: Profile) -> None:
+        fitted = profile._fitted
+        self.profile = profile
+        self.classes = fitted.classes
+        self.hop = fitted.settings.hop
+        self.front_end = FrontEnd(fitted.settings)
+        self.health = HealthMonitor(fitted.health, self.front_end)
+        self.judge: Judge = fitted.classifier.judge(self.front_end)
+        self.policy = Policy(fitted, self.front_end, self.judge.evidence, self.health.usable)
+        self.n_samples = 0
+        self.n_pending = 0
+        """Samples of the next hop that have already come."""
+        self._pending = np.zeros((self.hop, profile.n_channels))
+        self._n_hops = fitted.settings.n_hops
+        self._silent_hops = self._n_hops - 1
+        self._enough_channels = True
+
+    def restart(self, await_rest: bool) -> None:
+        """The next sample does not follow on from the last: start from a fresh window."""
+        self.n_pending = 0
+        self._silent_hops = self._n_hops - 1
+        self.front_end.restart()
+        self.judge.restart()
+        self.policy.restart(await_rest)
+
+    def push(self, chunk: ArrayLike) -> list[Decision]:
+        samples = self._as_samples(chunk)
+        decisions = []
+        position = 0
+        while position < len(samples):
+            count = min(self.hop - self.n_pending, len(samples) - position)
+            self._pending[self.n_pending : self.n_pending + count] = samples[position : position + count]
+            position += count
+            self.n_samples += count
+            self.n_pending += count
+            if self.n_pending == self.hop:
+                self.n_pending = 0
+                if decision := self._decide():
+                    decisions.append(decision)
+        return decisions
+
+    def _as_samples(self, chunk: ArrayLike) -> Array:
+        samples = np.asarray(chunk, dtype=np.float64)
+        n_channels = self._pending.shape[1]
+        if samples.ndim == 2 and samples.shape[1] == n_channels:
+            return samples
+        if samples.size == 0 or (samples.ndim == 1 and n_channels in (1, len(samples))):
+            return samples.reshape(-1, n_channels)
+        if samples.ndim == 2:
+            check_fit(self.profile, samples.shape[1], self.profile.rate)
+        raise ValueError(
+            f"A chunk must be samples x {n_channels} channels, but its shape is {samples.shape}."
+        )
+
+    def _decide(self) -> Decision | None:
+        if not self.front_end.advance(self._pending):
+            if self._silent_hops:
+                self._silent_hops -= 1
+                return None
+            return self._bad_signal("the signal holds values that are not numbers")
+        self._silent_hops = 0
+        if self.health.update():
+            self._enough_channels = self.judge.use_channels(self.health.usable)
+        if not self._enough_channels:
+            faults = (f"{n} {CONDITIONS[code]}" for n, code in enumerate(self.health.condition, 1) if code)
+            return self._bad_signal(f"too few good channels ({', '.join(faults)})")
+
+        self.judge.weigh()
+        evidence, policy = self.judge.evidence, self.policy
+        state = policy.decide()
+        belief = float(evidence.belief[evidence.leader])
+        return Decision(
+            self.n_samples,
+            REST if policy.command is None else self.classes[policy.command],
+            state,
+            policy.strength,
+            self.classes[evidence.best],
+            belief,
+            min(belief + evidence.doubt, 1.0),
+            evidence.conflict,
+        )
+
+    def _bad_signal(self, reason: str) -> Decision:
+        self.judge.restart()
+        self.policy.restart(await_rest=False)
+        self.policy.reason = reason
+        return without_evidence(self.n_samples, State.BAD_SIGNAL)

@@ -1,0 +1,144 @@
+"""From evidence to a command: start fast, hold steadily, release fast, and rest when in doubt."""
+
+from ..dsp.kernel import Array
+from ..dsp.onset import detect_onset, project_effort
+from ..models.evidence import Evidence
+from ..models.front_end import FrontEnd
+from ..models.profile import Fitted
+from ..models.validation import precision_of
+from .decision import REST, State
+
+SUPPORT_STEP = 0.4
+"""A class's support moves this far towards its belief in 20 ms."""
+QUIET_STEP = 0.4
+"""Before the onset detector has fired, support grows only this much as fast."""
+START_SUPPORT, HOLD_SUPPORT = 0.85, 0.4
+START_NOVELTY, HOLD_NOVELTY = 1.1, 2.0
+NOVELTY_SECONDS = 0.45
+"""Novelty is averaged since the end of rest, over this long at most."""
+RELEASE_SHARE = 0.2
+"""A command ends when the short window's effort falls to this share of the held one."""
+QUIET_EFFORT = 0.5
+"""Without an onset, a gesture needs this share of its usual effort."""
+SEEN_AT_REST_SECONDS = 0.1
+WEAKEST_STRENGTH = 0.02
+
+
+class Policy:
+    """The running state of one stream's command."""
+
+    def __init__(self, fitted: Fitted, front_end: FrontEnd, evidence: Evidence, usable: Array) -> None:
+        self._front_end, self._evidence, self._usable = front_end, evidence, usable
+        self._onset = fitted.onset
+        self._patterns, self._full_efforts = list(fitted.efforts.patterns), fitted.efforts.full.tolist()
+        self._rest = 0 if REST in fitted.classes else None
+        self._precision = precision_of(fitted.confusion)
+        self._hop_seconds = fitted.settings.hop_seconds
+        self._rest_needed = 0.0
+        self.set_responsiveness(0.5)
+        self.restart(await_rest=False)
+
+    def set_responsiveness(self, responsiveness: float) -> None:
+        """0 waits for more and more familiar evidence; 1 acts on less."""
+        lean = 2 * responsiveness - 1
+        self._step = 1 - (1 - SUPPORT_STEP) ** (2**lean * self._hop_seconds / 0.02)
+        # A class that was often chosen wrongly out of fold needs more support.
+        allowed_doubt = (1 - START_SUPPORT) * 1.5**lean * (1 + self._precision) / 2
+        self._start_support = (1 - allowed_doubt).tolist()
+        self._extra_novelty = 0.3 * lean
+
+    def restart(self, await_rest: bool) -> None:
+        """Drop the command and its evidence; if asked, command nothing until the wearer has rested."""
+        self.command: int | None = None
+        self.strength = 0.0
+        self.onset = False
+        self.reason = ""
+        """Why the state is uncertain, in words."""
+        self._support = [0.0] * len(self._patterns)
+        self._novelty = [0.0] * len(self._patterns)
+        self._moving_hops = 0
+        self._held_effort = 0.0
+        if await_rest and self._rest is not None:
+            self._rest_needed = SEEN_AT_REST_SECONDS
+
+    def decide(self) -> State:
+        """Take in the present window, and update `command` and `strength`."""
+        evidence, onset = self._evidence, self._onset
+        _, self.onset = detect_onset(
+            self._front_end.recent_levels, onset.rest_levels, self._usable, onset.on, onset.off, self.onset
+        )
+        leader = evidence.leader
+        if evidence.doubt >= 1:
+            self.restart(await_rest=False)
+            return self._uncertain("the classifiers contradict each other")
+        self._accumulate(leader)
+        resting = leader == self._rest and (not self.onset or self._is_familiar(leader, START_NOVELTY))
+
+        if self._rest_needed > 0:
+            self._rest_needed = (
+                self._rest_needed - self._hop_seconds - 1e-9 if resting else SEEN_AT_REST_SECONDS
+            )
+            return State.REST if resting else self._uncertain("relax your arm to resume")
+        if self.command is not None and not self._holds(self.command):
+            self.command, self.strength = None, 0.0
+        if self.command is None and leader != self._rest and self._starts(leader):
+            self.command = leader
+        if self.command is not None:
+            return State.ACTIVE
+        if resting or not self.onset:
+            return State.REST
+        if not self._is_familiar(leader, START_NOVELTY):
+            return self._uncertain("this is like no calibrated gesture")
+        return self._uncertain("the evidence is not clear enough")
+
+    def _uncertain(self, reason: str) -> State:
+        self.reason = reason
+        return State.UNCERTAIN
+
+    def _accumulate(self, leader: int) -> None:
+        fall = self._step
+        rise = fall if self.onset else fall * QUIET_STEP
+        self._support = [
+            old + (rise if new > old else fall) * (new - old)
+            for old, new in zip(self._support, self._evidence.belief.tolist(), strict=True)
+        ]
+        self._moving_hops = 0 if leader == self._rest and self.command is None else self._moving_hops + 1
+        # The span grows slowly, so that the strange first windows of a rise are soon forgotten.
+        step = 1 / max(1, min(0.75 + self._moving_hops / 4, NOVELTY_SECONDS / self._hop_seconds))
+        self._novelty = [
+            old + step * (new - old)
+            for old, new in zip(self._novelty, self._evidence.novelty.tolist(), strict=True)
+        ]
+
+    def _is_familiar(self, label: int, limit: float) -> bool:
+        return self._novelty[label] < limit + self._extra_novelty
+
+    def _efforts(self, label: int) -> tuple[float, float]:
+        """Over the window and over the short one; 1 is the gesture's usual effort."""
+        rest, pattern, front_end = self._onset.rest_levels, self._patterns[label], self._front_end
+        return (
+            project_effort(front_end.levels, rest, pattern, self._usable),
+            project_effort(front_end.recent_levels, rest, pattern, self._usable),
+        )
+
+    def _starts(self, label: int) -> bool:
+        if self._support[label] < self._start_support[label] or not self._is_familiar(label, START_NOVELTY):
+            return False
+        effort, recent = self._efforts(label)
+        fading = recent < 0.5 * effort
+        if fading or not (self.onset or effort > QUIET_EFFORT):
+            return False
+        self._held_effort = effort
+        self.strength = self._strength(label, effort)
+        return True
+
+    def _holds(self, label: int) -> bool:
+        if self._support[label] < HOLD_SUPPORT or not self._is_familiar(label, HOLD_NOVELTY):
+            return False
+        effort, recent = self._efforts(label)
+        self._held_effort += 0.1 * (effort - self._held_effort)
+        self.strength += 0.4 * (self._strength(label, effort) - self.strength)
+        return recent >= RELEASE_SHARE * min(self._held_effort, 1.0) or effort >= self._held_effort
+
+    def _strength(self, label: int, effort: float) -> float:
+        return min(max(effort / self._full_efforts[label], WEAKEST_STRENGTH), 1.0)

@@ -1,0 +1,31 @@
+"""Recognition for programs that bring their own samples."""
+
+from numpy.typing import ArrayLike
+
+from ..models.profile import Profile
+from .decision import Decision
+from .engine import Engine
+
+
+class Recognizer:
+    """Turns one stream of samples into decisions. It has no threads, clock or I/O.
+
+    `responsiveness` runs from 0 (cautious) to 1 (responsive).
+    """
+
+    def __init__(self, profile: Profile, *, responsiveness: float = 0.5) -> None:
+        if not 0 <= responsiveness <= 1:
+            raise ValueError(f"The responsiveness is {responsiveness}. Give a number from 0 (cautious) to 1.")
+        self._engine = Engine(profile)
+        self._engine.policy.set_responsiveness(responsiveness)
+
+    def push(self, chunk: ArrayLike) -> list[Decision]:
+        """Take the next samples (samples x channels); return a decision for each hop that they complete.
+
+        The first comes when one window is full. How the stream is cut into chunks changes nothing.
+        """
+        return self._engine.push(chunk)
+
+    def restart(self) -> None:
+        """Call after a gap in the stream. Nothing is commanded until the wearer has been seen at rest."""
+        self._engine.restart(await_rest=True)
