@@ -1,0 +1,1 @@
+"""The command line, the guided flows, the windows and the reports. Internal."""

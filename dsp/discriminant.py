@@ -50,9 +50,7 @@ def score_views(
                 squared += error[column] * error[column]
             tail = 0.5 * (DEGREES_OF_FREEDOM + rank) * np.log1p(squared / DEGREES_OF_FREEDOM)
             owner = owners[component]
-            log_densities[view, owner] = np.logaddexp(
-                log_densities[view, owner], log_scales[view, component] - tail
-            )
+            log_densities[view, owner] = np.logaddexp(log_densities[view, owner], log_scales[view, component] - tail)
             distances[view, owner] = min(distances[view, owner], squared / rank)
 
 

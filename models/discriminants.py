@@ -49,9 +49,7 @@ class Moments:
         from sklearn.covariance import EmpiricalCovariance  # training only: slow to import
 
         means = np.array([features[components == component].mean(axis=0) for component in range(len(owners))])
-        pooled = EmpiricalCovariance(store_precision=False, assume_centered=True).fit(
-            features - means[components]
-        )
+        pooled = EmpiricalCovariance(store_precision=False, assume_centered=True).fit(features - means[components])
         return cls(owners, means, np.asarray(pooled.covariance_))
 
     def whiten(self, kept: Array) -> Array:

@@ -53,7 +53,7 @@ class EnsembleJudge:
         self._complete = self._build(self._calibrated)
         self._complete.shape(ensemble.covariances)
         self.evidence = Evidence(*ensemble.confidence.shape)
-        self._log_densities, self._distances = np.zeros((2, *ensemble.confidence.shape))
+        self._log_densities, self._distances = np.zeros_like(ensemble.confidence), np.zeros_like(ensemble.confidence)
         self._strain = np.zeros(len(VIEWS))
         self.use_channels(self._calibrated)
 
@@ -87,12 +87,8 @@ class EnsembleJudge:
         self._classifiers.score(features, self._log_densities, self._distances, evidence.novelty)
         evidence.novelty -= self._usual_novelty
         posteriors(self._log_densities, ensemble.sharpness, evidence.opinions)
-        update_trust(
-            self._distances, ensemble.usual_distances, self._reliability, self._strain, evidence.trust
-        )
-        _, _, evidence.best = combine(
-            evidence.opinions, ensemble.confidence, self._reliability, evidence.belief
-        )
+        update_trust(self._distances, ensemble.usual_distances, self._reliability, self._strain, evidence.trust)
+        _, _, evidence.best = combine(evidence.opinions, ensemble.confidence, self._reliability, evidence.belief)
         evidence.doubt, evidence.conflict, evidence.leader = combine(
             evidence.opinions, ensemble.confidence, evidence.trust, evidence.belief
         )

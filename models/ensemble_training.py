@@ -21,9 +21,7 @@ RELIABILITY = (0.75, 0.75, 0.9, 0.97)
 def _fit(
     features: Array, examples: Examples, rows: Array, settings: SignalSettings
 ) -> tuple[Moments, Array, Discriminants]:
-    components, owners = split_components(
-        examples.labels[rows], examples.rising[rows], examples.activity[rows]
-    )
+    components, owners = split_components(examples.labels[rows], examples.rising[rows], examples.activity[rows])
     moments = Moments.fit(features[rows], components, owners)
     classifiers = Discriminants(moments, settings.view_bounds, settings.features_of(settings.gain != 0))
     covariances = classifiers.covariances(features[rows] - moments.means[components], components)
@@ -71,9 +69,7 @@ def fit_ensemble(
 
     labels = examples.labels[scored]
     views = log_densities[scored].swapaxes(0, 1)
-    precision = np.array(
-        [precision_of(confusion_of(labels, view.argmax(axis=1), n_classes)) for view in views]
-    )
+    precision = np.array([precision_of(confusion_of(labels, view.argmax(axis=1), n_classes)) for view in views])
     own_novelty = novelty[scored, labels]
     moving = labels >= has_rest if labels.any() else slice(None)
     ensemble = Ensemble(

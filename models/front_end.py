@@ -68,7 +68,5 @@ class FrontEnd:
         amplitudes, bands, tangent = self._views
         features.log_amplitudes(self.window, amplitudes)
         features.log_band_powers(self.window, self._taper, self._twiddles, self.settings.band_edges, bands)
-        features.tangent_vector(
-            features.lagged_covariance(self.window, self.settings.n_copies, usable), tangent
-        )
+        features.tangent_vector(features.lagged_covariance(self.window, self.settings.n_copies, usable), tangent)
         return self._features

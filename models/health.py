@@ -65,9 +65,7 @@ class Vitals:
         self._signs = np.zeros((health.N_VITALS, settings.n_channels))
 
     def measure(self, flat_length: Array, loudest: Array) -> Array:
-        health.measure_vitals(
-            self._raw, self._bandpassed, self._basis, flat_length, self._levels, loudest, self._signs
-        )
+        health.measure_vitals(self._raw, self._bandpassed, self._basis, flat_length, self._levels, loudest, self._signs)
         return self._signs
 
 
@@ -82,6 +80,12 @@ class HealthMonitor:
         self._countdown = np.zeros(settings.n_channels, dtype=np.int64)
         self.usable = settings.gain != 0
         self.condition = np.where(self.usable, health.HEALTHY, health.UNUSED).astype(np.int64)
+
+    def restart(self) -> bool:
+        """Forget past faults, since one that lasts shows in the first window. True if there were any."""
+        failed = (self.condition != health.HEALTHY) & (self.condition != health.UNUSED)
+        self.condition[failed], self.usable[failed], self._countdown[:] = health.HEALTHY, True, 0
+        return bool(failed.any())
 
     def update(self) -> bool:
         """Judge the present window; True if the set of usable channels changed."""

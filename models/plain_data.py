@@ -30,9 +30,7 @@ def to_plain(value: Any, arrays: list[Array]) -> Any:
         arrays.append(np.ascontiguousarray(_narrowest(value)).reshape(value.shape))
         return {"array": len(arrays) - 1, "dtype": value.dtype.name}
     if dataclasses.is_dataclass(value):
-        return {
-            f.name.lstrip("_"): to_plain(getattr(value, f.name), arrays) for f in dataclasses.fields(value)
-        }
+        return {f.name.lstrip("_"): to_plain(getattr(value, f.name), arrays) for f in dataclasses.fields(value)}
     if isinstance(value, tuple):
         return [to_plain(item, arrays) for item in value]
     if isinstance(value, dict):

@@ -43,9 +43,7 @@ def windows_of(samples: Array, front_end: FrontEnd) -> Iterator[int]:
             yield end
 
 
-def describe_windows(
-    samples: Array, front_end: FrontEnd, ends: Array, describe: Callable[[], Array]
-) -> list[Array]:
+def describe_windows(samples: Array, front_end: FrontEnd, ends: Array, describe: Callable[[], Array]) -> list[Array]:
     """What `describe` says of the front end at each of the window `ends`."""
     wanted = set(ends.tolist())
     return [describe().copy() for end in windows_of(samples, front_end) if end in wanted]
@@ -83,14 +81,10 @@ def choose_settings(trials: Sequence[Trial], rate: float) -> tuple[SignalSetting
     moving = [seen for seen, trial in zip(surveys, trials, strict=True) if trial.gesture != REST]
     still = np.vstack([seen.still for seen in moving])
     if len(still) == 0:
-        raise CalibrationError(
-            "No gesture has even 0.2 s of unbroken signal. Check the rate, and record for longer."
-        )
+        raise CalibrationError("No gesture has even 0.2 s of unbroken signal. Check the rate, and record for longer.")
     alive = (still.mean(axis=0) < DEAD_SHARE) & (gain > 0)
     if not alive.any():
-        raise CalibrationError(
-            "Every channel is flat. Check the electrodes, the cable and the channels chosen."
-        )
+        raise CalibrationError("Every channel is flat. Check the electrodes, the cable and the channels chosen.")
 
     levels = np.vstack([np.where(seen.still, np.nan, seen.levels) for seen in surveys])
     scale = np.zeros_like(gain)

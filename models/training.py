@@ -74,9 +74,7 @@ def fit(trials: Sequence[Trial], rate: float) -> Fitted:
         classes=classes,
         health=HealthLimits.learn(settings, recent_levels[alive], hum, longest_repeat(trials)),
         onset=onset,
-        efforts=Efforts.learn(
-            [examples.levels[examples.labels == k] for k in range(len(classes))], onset, used
-        ),
+        efforts=Efforts.learn([examples.levels[examples.labels == k] for k in range(len(classes))], onset, used),
         classifier=classifier,
         confusion=confusion_of(examples.labels, choices, len(classes)),
     )

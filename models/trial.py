@@ -34,9 +34,7 @@ def gesture_name(text: object) -> str:
     """The one spelling under which a gesture is known."""
     name = unicodedata.normalize("NFC", " ".join(str(text).split()))
     if not name or len(name) > MAX_NAME_LENGTH or any(unicodedata.category(c) in ("Cc", "Cs") for c in name):
-        raise CalibrationError(
-            f"{name[:40]!r} cannot name a gesture. Use 1 to {MAX_NAME_LENGTH} printable characters."
-        )
+        raise CalibrationError(f"{name[:40]!r} cannot name a gesture. Use 1 to {MAX_NAME_LENGTH} printable characters.")
     return REST if name.casefold() == REST else name
 
 
@@ -64,15 +62,11 @@ def clean_trials(trials: Iterable[Trial]) -> tuple[Trial, ...]:
         try:
             samples = np.array(trial.samples, dtype=np.float64, order="C")
         except (TypeError, ValueError):
-            raise CalibrationError(
-                f"Trial {number} ({name}) must hold numbers, as samples x channels."
-            ) from None
+            raise CalibrationError(f"Trial {number} ({name}) must hold numbers, as samples x channels.") from None
         if samples.size == 0:
             continue
         if samples.ndim not in (1, 2):
-            raise CalibrationError(
-                f"Trial {number} ({name}) has {samples.ndim} axes. Give samples x channels."
-            )
+            raise CalibrationError(f"Trial {number} ({name}) has {samples.ndim} axes. Give samples x channels.")
         samples = samples.reshape(len(samples), -1)
         if cleaned and samples.shape[1] != cleaned[0].samples.shape[1]:
             raise CalibrationError(
@@ -94,7 +88,7 @@ def class_names(names: Iterable[str]) -> tuple[str, ...]:
     classes = tuple(sorted(dict.fromkeys(names), key=lambda name: name != REST))
     if len(classes) < 2:
         raise CalibrationError(
-            f"All trials are of {classes[0]!r}. Record at least one gesture and rest, or two gestures."
+            f"All trials are of {''.join(classes)!r}. Record at least one gesture and rest, or two gestures."
         )
     if (n_gestures := len(classes) - (REST in classes)) > MAX_GESTURES:
         raise CalibrationError(

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 from .decision import Decision, State
 
 if TYPE_CHECKING:
+    from .client import Command, GestureClient
     from .recognizer import Recognizer
 
-__all__ = ["Decision", "Recognizer", "State"]
+__all__ = ["Command", "Decision", "GestureClient", "Recognizer", "State"]
 
 # Loaded on first use, so that a controller does not pay for numba, nor an offline program for liblsl.
-_MODULES = {"Recognizer": ".recognizer"}
+_MODULES = {"Command": ".client", "GestureClient": ".client", "Recognizer": ".recognizer"}
 
 
 def __getattr__(name: str) -> Any:

@@ -31,10 +31,15 @@ class Engine:
         self._n_hops = fitted.settings.n_hops
         self._silent_hops = self._n_hops - 1
         self._enough_channels = True
+        self.is_primed = False
+        """Whether every hop gives a decision; not so while the first window fills."""
 
     def restart(self, await_rest: bool) -> None:
         """The next sample does not follow on from the last: start from a fresh window."""
         self.n_pending = 0
+        self.is_primed = False
+        if self.health.restart():
+            self._enough_channels = self.judge.use_channels(self.health.usable)
         self._silent_hops = self._n_hops - 1
         self.front_end.restart()
         self.judge.restart()
@@ -54,6 +59,7 @@ class Engine:
                 self.n_pending = 0
                 if decision := self._decide():
                     decisions.append(decision)
+                    self.is_primed = True
         return decisions
 
     def _as_samples(self, chunk: ArrayLike) -> Array:
@@ -65,9 +71,7 @@ class Engine:
             return samples.reshape(-1, n_channels)
         if samples.ndim == 2:
             check_fit(self.profile, samples.shape[1], self.profile.rate)
-        raise ValueError(
-            f"A chunk must be samples x {n_channels} channels, but its shape is {samples.shape}."
-        )
+        raise ValueError(f"A chunk must be samples x {n_channels} channels, but its shape is {samples.shape}.")
 
     def _decide(self) -> Decision | None:
         if not self.front_end.advance(self._pending):

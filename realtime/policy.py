@@ -75,9 +75,7 @@ class Policy:
         resting = leader == self._rest and (not self.onset or self._is_familiar(leader, START_NOVELTY))
 
         if self._rest_needed > 0:
-            self._rest_needed = (
-                self._rest_needed - self._hop_seconds - 1e-9 if resting else SEEN_AT_REST_SECONDS
-            )
+            self._rest_needed = self._rest_needed - self._hop_seconds - 1e-9 if resting else SEEN_AT_REST_SECONDS
             return State.REST if resting else self._uncertain("relax your arm to resume")
         if self.command is not None and not self._holds(self.command):
             self.command, self.strength = None, 0.0
@@ -106,8 +104,7 @@ class Policy:
         # The span grows slowly, so that the strange first windows of a rise are soon forgotten.
         step = 1 / max(1, min(0.75 + self._moving_hops / 4, NOVELTY_SECONDS / self._hop_seconds))
         self._novelty = [
-            old + step * (new - old)
-            for old, new in zip(self._novelty, self._evidence.novelty.tolist(), strict=True)
+            old + step * (new - old) for old, new in zip(self._novelty, self._evidence.novelty.tolist(), strict=True)
         ]
 
     def _is_familiar(self, label: int, limit: float) -> bool:

@@ -1,0 +1,102 @@
+"""The command line: what each command takes. What it does is in `commands`."""
+
+import os
+import sys
+import warnings
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from . import options as opt
+from .console import note, tolerate_any_encoding
+from .errors import is_users_error
+
+app = typer.Typer(
+    help="Recognise gestures from an sEMG armband. Start with: myofuse demo",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+
+
+@app.command()
+def demo(no_gui: opt.NoGui = False, seconds: opt.Seconds = None, outlet: opt.Outlet = "myofuse") -> None:
+    """Calibrate a simulated wearer, then recognise live."""
+    from .commands.demo import demo
+
+    demo(gui=not no_gui, seconds=seconds, outlet=outlet)
+
+
+@app.command()
+def calibrate(
+    wearer: opt.Wearer,
+    paths: Annotated[list[Path] | None, typer.Argument(metavar="[--from PATH...]", hidden=True)] = None,
+    from_files: Annotated[
+        bool, typer.Option("--from", help="Calibrate from the files or folders that follow.")
+    ] = False,
+    rate: opt.Rate = None,
+    channels: opt.Channels = None,
+    pattern: opt.Pattern = None,
+    rest: opt.RestLabel = None,
+    encoding: opt.Encoding = None,
+) -> None:
+    """Learn a wearer's gestures."""
+    from ..drivers.files import ReadOptions
+    from .commands.calibrate import calibrate_from_files
+    from .datasets import Labelling
+
+    calibrate_from_files(wearer, paths or [], ReadOptions(rate, channels, encoding=encoding), Labelling(pattern, rest))
+
+
+@app.command()
+def run(
+    wearer: opt.Wearer,
+    source: opt.Source = None,
+    rate: opt.Rate = None,
+    channels: opt.Channels = None,
+    baud: opt.Baud = None,
+    no_gui: opt.NoGui = False,
+    jsonl: Annotated[bool, typer.Option("--jsonl", help="Print each decision as JSON, and nothing else.")] = False,
+    outlet: opt.Outlet = "myofuse",
+    record: Annotated[Path | None, typer.Option(metavar="FILE", help="Save samples and decisions as CSV.")] = None,
+    seconds: opt.Seconds = None,
+    fast: Annotated[
+        bool, typer.Option("--fast", help="Play a file or the simulator unpaced; publish nothing.")
+    ] = False,
+    responsiveness: opt.Responsiveness = 0.5,
+    lsl_scope: opt.LslScope = opt.Scope.MACHINE,
+) -> None:
+    """Recognise gestures live, and publish them on LSL."""
+    from .commands.run import run
+    from .run_options import RunOptions
+    from .sources import SourceOptions
+
+    settings = RunOptions(not no_gui, jsonl, outlet, record, seconds, responsiveness)
+    run(wearer, SourceOptions(source, rate, channels, baud, lsl_scope), settings, fast)
+
+
+@app.command()
+def listen(
+    outlet: opt.Outlet = "myofuse", seconds: opt.Seconds = None, lsl_scope: opt.LslScope = opt.Scope.MACHINE
+) -> None:
+    """Print the commands that a controller would get."""
+    from .commands.listen import listen
+
+    listen(outlet, seconds, lsl_scope)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    tolerate_any_encoding()
+    # Every matrix here is small. Idle BLAS threads would only spin, and steal time from the live loop.
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
+    try:
+        app(arguments, prog_name="myofuse")
+    except Exception as error:
+        if not is_users_error(error):
+            raise
+        note(f"Error: {error}")
+        sys.exit(1)

@@ -1,0 +1,21 @@
+"""`myofuse listen`."""
+
+import contextlib
+import math
+import time
+
+from ...realtime.client import GestureClient
+from ...realtime.streams import control_name
+from ..console import note, say
+from ..decision_text import change_line
+
+
+def listen(outlet: str, seconds: float | None, scope: str) -> None:
+    note(f"Listening to {control_name(outlet)}; until `myofuse run` is heard, the command is rest. Ctrl-C stops.")
+    began, shown = time.monotonic(), None
+    with GestureClient(outlet, lsl_scope=scope) as client, contextlib.suppress(KeyboardInterrupt):
+        while (elapsed := time.monotonic() - began) < (seconds or math.inf):
+            command = client.command
+            if shown != (shown := (command.gesture, command.state)):
+                say(change_line(elapsed, command.gesture, command.state))
+            time.sleep(0.01)

@@ -1,0 +1,59 @@
+"""The options that several commands share."""
+
+import math
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+
+class Scope(StrEnum):
+    MACHINE = "machine"
+    NETWORK = "network"
+
+
+def _positive(value: float | None) -> float | None:
+    if value is not None and not 0 < value < math.inf:
+        raise typer.BadParameter("give a positive number")
+    return value
+
+
+def _share(value: float) -> float:
+    if not 0 <= value <= 1:
+        raise typer.BadParameter("give a number from 0 to 1")
+    return value
+
+
+def _stream_name(value: str) -> str:
+    if not value.strip() or len(value) > 100 or not value.isprintable():
+        raise typer.BadParameter("give 1 to 100 printable characters")
+    return value
+
+
+Wearer = Annotated[str, typer.Argument(metavar="WEARER", help="A name, or a path ending in .myofuse.")]
+Source = Annotated[
+    str | None,
+    typer.Option("--source", metavar="SOURCE", help="sim, lsl, lsl:NAME, file:PATH, brainflow:BOARD or PROTOCOL:PORT."),
+]
+Rate = Annotated[
+    float | None,
+    typer.Option(metavar="HZ", callback=_positive, help="Samples a second, if the source cannot tell."),
+]
+Channels = Annotated[
+    str | None, typer.Option(metavar="LIST", help="Like 1-4,7 (from 1) or names; a lone number is a count.")
+]
+Baud = Annotated[int | None, typer.Option(metavar="N", min=300, max=20_000_000, help="Speed of the serial port.")]
+LslScope = Annotated[Scope, typer.Option(help="Where LSL looks. Anyone on the network can read or fake a stream.")]
+NoGui = Annotated[bool, typer.Option("--no-gui", help="Use the terminal instead of a window.")]
+Seconds = Annotated[float | None, typer.Option(metavar="N", callback=_positive, help="Stop after so many seconds.")]
+Outlet = Annotated[
+    str,
+    typer.Option(metavar="NAME", callback=_stream_name, help="The LSL streams are NAME-control and NAME-events."),
+]
+Responsiveness = Annotated[float, typer.Option(metavar="0-1", callback=_share, help="0 is cautious, 1 responsive.")]
+Pattern = Annotated[
+    str | None,
+    typer.Option(metavar="TEXT", help="Where a file's path names its gesture, like '*_C{gesture}_R*.csv'."),
+]
+RestLabel = Annotated[str | None, typer.Option("--rest", metavar="LABEL", help="The label that means rest.")]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Of text files that are not Unicode.")]

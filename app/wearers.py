@@ -1,0 +1,88 @@
+"""Where a wearer's profile is kept."""
+
+import os
+import re
+import shutil
+import unicodedata
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+from urllib.parse import unquote
+
+import platformdirs
+
+from ..models.profile import Profile
+from .errors import UsageError
+
+SUFFIX = ".myofuse"
+LONGEST_FILE_NAME = 200
+# What some file system forbids or treats specially. Any script is fine.
+_UNSAFE = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*%.]|^(?=(con|prn|aux|nul|com\d|lpt\d)$).', re.IGNORECASE)
+
+
+def data_folder() -> Path:
+    return Path(os.environ.get("MYOFUSE_HOME") or platformdirs.user_data_dir("myofuse", appauthor=False))
+
+
+@dataclass(frozen=True)
+class Wearer:
+    name: str
+    path: Path
+
+    @classmethod
+    def named(cls, text: str) -> Self:
+        """A path ending in .myofuse is taken as it is. Any other text is a name, and stays in the data folder."""
+        if text.lower().endswith(SUFFIX):
+            path = Path(os.path.expanduser(text))  # noqa: PTH111  (never raises)
+            return cls(path.stem, path)
+        name = unicodedata.normalize("NFC", text.strip())
+        stem = _UNSAFE.sub(lambda found: "".join(f"%{byte:02X}" for byte in found[0].encode()), name)
+        if not name or len(stem.encode(errors="replace")) > LONGEST_FILE_NAME:
+            raise UsageError("A wearer's name cannot be empty or very long. Give one of up to 60 characters.")
+        return cls(name, data_folder() / f"{stem}{SUFFIX}")
+
+    @classmethod
+    def known(cls) -> list[Self]:
+        paths = sorted(data_folder().glob(f"*{SUFFIX}"))
+        return [cls(unquote(path.stem), path) for path in paths if "." not in path.stem]
+
+    def beside(self, ending: str) -> Path:
+        """A file that belongs to this wearer."""
+        return self.path.with_name(f"{self.path.stem}.{ending}")
+
+    @property
+    def previous_path(self) -> Path:
+        return self.beside(f"previous{SUFFIX}")
+
+    def load(self) -> Profile:
+        if not os.path.exists(self.path):  # noqa: PTH110  (never raises)
+            others = ", ".join(wearer.name for wearer in self.known())
+            raise UsageError(
+                f"There is no profile for {self.name!r} ({self.path}). Make one with `myofuse calibrate`."
+                + (f" These wearers have one: {others}." if others else "")
+            )
+        return Profile.load(self.path)
+
+    def prepare_folder(self) -> None:
+        """Find out before a calibration, not after it, that it cannot be saved."""
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            if self.path.is_dir() or not os.access(self.path.parent, os.W_OK):
+                raise PermissionError(0, "it is a folder, or lies in a read-only one")
+        except OSError as error:
+            raise UsageError(f"Cannot write {self.path}: {error.strerror}. Choose another place.") from None
+
+    def save(self, profile: Profile) -> None:
+        """Keep the profile that this one replaces."""
+        self.prepare_folder()
+        draft = self.beside("previous.part")
+        try:
+            if self.path.exists():
+                shutil.copyfile(self.path, draft)
+            profile.save(self.path)
+            if draft.exists():
+                draft.replace(self.previous_path)
+        except OSError as error:
+            raise UsageError(f"Cannot keep a copy of {self.path}: {error.strerror}. Free some space.") from None
+        finally:
+            draft.unlink(missing_ok=True)

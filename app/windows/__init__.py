@@ -1,0 +1,1 @@
+"""The Qt windows. No other code imports Qt."""

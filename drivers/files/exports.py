@@ -1,0 +1,66 @@
+"""What particular programs say about their own text exports."""
+
+import contextlib
+import json
+import re
+
+from ..source import SourceError
+from .columns import Role
+from .layout import Layout
+from .rates import Found
+
+OWN_MARK, OWN_VERSION = "# myofuse recording", 1
+NOTE_MARK = "#! "
+"""Starts a line of our own recordings that replay must act on."""
+
+_STATED_RATE = re.compile(
+    r"(?:sampl(?:e|ing)[ _]?(?:rate|freq\w*)|\bfs|\bs?rate)\W*(?:hz\W*)?(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)\s*(khz)?",
+    re.IGNORECASE,
+)
+
+
+def is_own_recording(layout: Layout) -> bool:
+    mark = next((line for line in layout.preamble[:1] if line.lstrip('"').startswith(OWN_MARK)), None)
+    version = re.search(r"\d+", mark or "")
+    if version and int(version[0]) > OWN_VERSION:
+        raise SourceError(f"This is a version {version[0]} recording, from a newer myofuse. Upgrade myofuse.")
+    return mark is not None
+
+
+def column_names(layout: Layout) -> list[str]:
+    """The header, or the names that OpenSignals keeps in a JSON comment."""
+    for line in layout.preamble:
+        if line.startswith("# {"):
+            with contextlib.suppress(ValueError, LookupError, TypeError, AttributeError, RecursionError):
+                names = []
+                for device in json.loads(line[1:].rstrip("\t;, ")).values():
+                    sensors = dict(zip(device["label"], device["sensor"], strict=False))
+                    names += [
+                        f"{name} {sensors.get(name, '')}".removesuffix("RAW").strip() for name in device["column"]
+                    ]
+                if len(names) == layout.width:
+                    return names
+    return layout.header
+
+
+def stated_rate(layout: Layout, channel_names: list[str]) -> Found | None:
+    """From the lines above the table. Delsys has one for each sensor, which names it."""
+    stating = [line for line in layout.preamble if _STATED_RATE.search(line)]
+    own = [line for line in stating if any(name and f"{name} " in line for name in channel_names)]
+    matches = (_STATED_RATE.search(line) for line in own or stating)
+    rates = {float(match[1].replace(",", ".")) * (1000 if match[2] else 1) for match in matches if match}
+    if len(rates) > 1 and own:
+        raise SourceError(
+            f"The channels have different rates ({', '.join(f'{rate:g}' for rate in sorted(rates))} Hz). "
+            "Pick some that share one with --channels."
+        )
+    return (rates.pop(), "stated in the file") if len(rates) == 1 else None
+
+
+def brainflow_roles(roles: list[Role], has_unix_time: bool) -> list[Role] | None:
+    """BrainFlow writes no header: a counter, the board's rows, Unix time and a marker."""
+    if not has_unix_time or len(roles) < 12 or roles[0] is not Role.COUNTER:
+        return None
+    n_channels = {15: 4, 24: 8, 32: 16}.get(len(roles), 0)  # Ganglion, Cyton, Cyton with Daisy or synthetic
+    others = [Role.OTHER] * (len(roles) - n_channels - 3)
+    return [Role.COUNTER, *[Role.EMG] * n_channels, *others, Role.TIME, Role.MARKER]

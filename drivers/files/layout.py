@@ -1,0 +1,121 @@
+"""Work out how a text table is laid out: separator, decimal mark, header, and where the samples begin."""
+
+import math
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from ..source import SourceError
+from .cells import Dialect, is_comment
+from .text_file import TextFile
+
+HEAD_LINES, HEAD_CHARACTERS = 12_000, 3_000_000
+MAX_COLUMNS = 1024
+_DIALECTS = [Dialect(separator, comma) for separator in ("\t", ";", "|", ",", None) for comma in (False, True)]
+_UNIT = re.compile(r"[\[(]?([mµμu]?(v|s)|volts?|sec(onds)?|g|counts?|a\.?u\.?|-|)[\])]?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Layout:
+    dialect: Dialect
+    width: int
+    header: list[str]
+    """The columns' names; empty ones if the file has none."""
+    preamble: list[str]
+    """Every line before the first sample."""
+    rows: list[list[str]]
+    """The cells of the first samples."""
+
+
+def _trimmed_width(cells: list[str]) -> int:
+    return max((index + 1 for index, cell in enumerate(cells) if cell), default=0)
+
+
+def _fit(dialect: Dialect, lines: list[str]) -> tuple[float, int]:
+    """How well a dialect explains the lines: the share of their text that is numbers, then the columns."""
+    rows = [dialect.split(line) for line in lines]
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    numbers = [cell for row in rows for cell in row if dialect.is_value(cell)]
+    if dialect.separator == "," and width == 2 and any(re.fullmatch(r"-0|0\d+", cell) for cell in numbers):
+        return 0.0, width  # one column with decimal commas
+    # Splitting a date or a name at its spaces finds numbers too, but explains no more of the line.
+    explained = sum(map(len, numbers)) + 0.5 * len(rows) * (width - 1) * (dialect.separator is not None)
+    return round(explained / sum(map(len, lines)), 1) if numbers else 0.0, len(numbers)
+
+
+def _choose_dialect(file: TextFile, lines: list[str]) -> Dialect:
+    lines = lines[len(lines) // 2 :: max(1, len(lines) // 120)]
+    present = [
+        d for d in _DIALECTS if d.separator is None or sum(d.separator in line for line in lines) > len(lines) / 2
+    ]
+    # A tab, a semicolon or a bar on most lines is not there by chance.
+    strong = [d for d in present if d.separator not in (",", None) and any(_has_columns(d, line) for line in lines)]
+    dialect = max(strong or present, key=lambda candidate: _fit(candidate, lines))
+    marked = [cell for line in lines for cell in dialect.split(line) if "," in cell and dialect.is_value(cell)]
+    other = Dialect(dialect.separator, not dialect.decimal_comma)
+    if marked and not dialect.decimal_comma and _fit(other, lines) == _fit(dialect, lines):
+        raise SourceError(
+            f"{file.path}: {marked[0]} may have a decimal comma or a thousands separator. "
+            "Save the file without thousands separators, or with decimal points."
+        )
+    return dialect
+
+
+def _has_columns(dialect: Dialect, line: str) -> bool:
+    cells = dialect.split(line)
+    return _trimmed_width(cells) > 1 and any(map(dialect.is_value, cells))
+
+
+def _find_header(dialect: Dialect, preamble: list[str], width: int) -> list[str]:
+    above = [dialect.split(line.lstrip("#% ")) for line in preamble if line.strip(f" \t{dialect.separator or ''}")]
+    for cells in reversed(above[-3:]):
+        named = sum(map(bool, cells))
+        if _trimmed_width(cells) == width and named >= width - 1 and not all(map(_UNIT.fullmatch, cells)):
+            return cells[:width]
+    return [""] * width
+
+
+def find_layout(file: TextFile) -> Layout:
+    head: list[str] = []
+    for batch in file.batches(1 << 17):
+        head += batch
+        if len(head) >= HEAD_LINES or sum(map(len, head)) > HEAD_CHARACTERS:
+            break
+    filled = [line for line in head if re.search(r"\d", line) and not is_comment(line)]
+    no_table = SourceError(
+        f"{file.path} holds no table of samples. Give a text file with one sample a line and one channel a column, "
+        "or an XDF, EDF, BDF, NumPy or MATLAB file."
+    )
+    if not filled or any("\0" in line for line in filled[:100]):
+        raise no_table
+    dialect = _choose_dialect(file, filled)
+    late = [dialect.split(line) for line in filled[len(filled) // 2 :: max(1, len(filled) // 120)]]
+    if max(map(len, late)) > MAX_COLUMNS:
+        raise SourceError(f"{file.path} has over {MAX_COLUMNS} columns. Save samples as rows, channels as columns.")
+    numeric = [
+        i for i in range(max(map(len, late))) if sum(dialect.is_value(r[i]) for r in late if i < len(r)) > len(late) / 2
+    ]
+    if not numeric:
+        raise no_table
+
+    def is_sample(line: str) -> bool:
+        cells = dialect.split(line)
+        if is_comment(line) or len(cells) <= numeric[-1]:
+            return False
+        values = [dialect.number(cells[i]) for i in numeric]
+        if len(cells) > 1 and [cell for cell in cells if cell] == [str(i) for i in range(len(cells) - (not cells[0]))]:
+            return False  # pandas numbers the columns that have no names
+        return None not in values and sum(not math.isnan(value or 0) for value in values) > len(values) / 2
+
+    usual = Counter(map(len, late)).most_common(1)[0][0]
+    first = next((n for n, line in enumerate(head) if is_sample(line) and len(dialect.split(line)) >= usual - 1), None)
+    if first is None:
+        raise no_table
+    rows = [dialect.split(line) for line in head[first:] if line.strip() and not is_comment(line)]
+    rows = [cells for cells in rows if len(cells) > numeric[-1] and any(cells)]
+    width = Counter(map(len, rows[:500])).most_common(1)[0][0]
+    above = [dialect.split(line) for line in head[max(0, first - 3) : first]]
+    width = min(width, max(map(_trimmed_width, rows[:500] + above)))  # a separator may end each line
+    preamble = [file.legible(line) for line in head[:first]]
+    padded = [(cells + [""] * width)[:width] for cells in rows]
+    return Layout(dialect, width, _find_header(dialect, preamble, width), preamble, padded)

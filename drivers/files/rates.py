@@ -1,0 +1,64 @@
+"""Find a recording's sample rate, and refuse to guess it."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from ..source import Array, SourceError, tidy_rate
+from .recording import ReadOptions
+
+LOWEST, HIGHEST = 190.0, 10_500.0
+_UNITS = {r"ms|msec|milli\w*": 1e-3, r"[uµμ]s|micro\w*": 1e-6, r"ns|nano\w*": 1e-9, r"s|secs?|seconds?": 1.0}
+
+Found = tuple[float, str]
+"""A rate, and where it came from."""
+
+
+def rate_from_times(path: Path, name: str, times: Array, last_time: float | None = None) -> Found | None:
+    """From a time column. Timestamps may repeat within a packet, and the recording may pause."""
+    rows = np.flatnonzero(np.isfinite(times))
+    ticks = rows[1:][np.diff(times[rows]) != 0]  # the first row of each packet
+    if len(ticks) < 2:
+        return None
+    lag = max(1, len(ticks) // 5)
+    step = float(np.median((times[ticks[lag:]] - times[ticks[:-lag]]) / (ticks[lag:] - ticks[:-lag])))
+    if step <= 0:
+        return None
+    named = [unit for pattern, unit in _UNITS.items() if re.search(rf"(?<![^\W_])({pattern})\b", name.casefold())]
+    # The plausible rates span less than a factor of 1000, so at most one unit fits.
+    plausible = [unit for unit in _UNITS.values() if LOWEST <= 1 / (step * unit) <= HIGHEST]
+    unit = (named or plausible or [1.0 if step < 1 else 1e-3])[0]
+    rate = 1 / (step * unit)
+    origin = f"from the column {name}" if name else "from the time column"
+
+    if np.ptp(np.diff(times[rows]) / np.diff(rows)) > 0.01 * step:
+        return tidy_rate(rate) if rate >= LOWEST else rate, origin
+    if abs(rate / tidy_rate(rate) - 1) < 1e-3 and (
+        tidy_rate(rate) % 2 == 0 and tidy_rate(rate * 1.005) == tidy_rate(rate)
+    ):
+        return tidy_rate(rate), origin
+    if last_time and last_time * unit == round(last_time * unit) and abs(rate - round(rate, -1)) > 1e-3:
+        raise SourceError(
+            f"{path}: the time column runs evenly to exactly {last_time * unit:g} s, which would mean {rate:.1f} Hz. "
+            "It looks made up after recording. Give the device's rate with --rate."
+        )
+    return float(f"{rate:.7g}"), origin
+
+
+def settle_rate(path: Path, options: ReadOptions, find: Callable[[], Found | None]) -> Found:
+    """The user's rate, else the file's own if it is plausible, else the fallback."""
+    if options.rate:
+        return options.rate, "as given"
+    if found := find():
+        if not LOWEST <= found[0] <= HIGHEST:
+            raise SourceError(
+                f"{path} was sampled at {found[0]:.4g} Hz ({found[1]}), but raw EMG needs 200 to 10,000 Hz"
+                + ("; a slower signal is at best its envelope" if found[0] < LOWEST else "")
+                + ". If that figure is wrong, give the true one with --rate."
+            )
+        return found
+    if options.fallback_rate:
+        return options.fallback_rate, "the profile's; the file states none"
+    raise SourceError(f"{path} does not state its sample rate, and has no time column that tells it. Give --rate.")

@@ -1,0 +1,133 @@
+"""Stream a text table's samples, block by block."""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..source import Array, SourceError
+from .cells import is_comment
+from .exports import NOTE_MARK
+from .layout import Layout
+from .recording import Block, Recording
+from .text_file import LEGACY_ENCODING, TextFile
+
+BATCH_CHARACTERS = 1 << 16
+"""Small enough that reading one does not hold up a paced replay."""
+MOST_BAD_LINES, MOST_BAD_SHARE = 20, 0.01
+"""A serial log has the odd garbled line. More than both of these mean that the table was misunderstood."""
+
+
+class RowReader:
+    def __init__(
+        self, file: TextFile, layout: Layout, columns: list[int], label: int | None, zero_is_no_label: bool
+    ) -> None:
+        self._file, self._layout, self._dialect = file, layout, layout.dialect
+        self._columns, self._label, self._zero_is_no_label = columns, label, zero_is_no_label
+        self._n_cells = len(layout.rows[0])
+        self._label_names: dict[str, str] = {}
+
+    def blocks(self, recording: Recording, own: bool) -> Iterator[Block]:
+        """With `own`, the notes of a myofuse recording are passed on."""
+        self._recording = recording
+        self._n_lines = self._n_bad = self._n_unconfirmed = 0
+        self._last_label = ""
+        # The notes of our own recordings may stand just above the first sample.
+        n_skipped = len(self._layout.preamble)
+        notes = [line for line in self._layout.preamble if own and line.startswith(NOTE_MARK)]
+        yield from (self._note(line) for line in notes)
+        for batch in self._file.batches(BATCH_CHARACTERS):
+            lines = batch[max(0, n_skipped - self._n_lines) :]
+            self._n_lines += len(batch) - len(lines)
+            if len(batch) == 2 and batch[1] == "" and lines and (own or self._is_cut_off(lines[0])):
+                lines = []
+            for is_note, group in itertools.groupby(lines, lambda line: own and line.startswith(NOTE_MARK)):
+                run = list(group)
+                yield from map(self._note, run) if is_note else [self._parse(run)]
+                self._n_lines += len(run)
+        if self._file.guessed_legacy:
+            recording.remark(f"the text is not UTF-8 and was read as {LEGACY_ENCODING}; --encoding sets another")
+
+    def _note(self, line: str) -> Block:
+        return Block(np.empty((0, len(self._columns))), note=line.removeprefix(NOTE_MARK).strip(" ,;\t"))
+
+    def _is_cut_off(self, line: str) -> bool:
+        """Whether a last line that has no line end visibly stops short."""
+        cells = self._dialect.split(line)
+        if len(cells) < self._n_cells or not all(self._dialect.is_value(cells[i]) for i in self._columns):
+            return True
+        label = "" if self._label is None else self._name(cells[self._label])
+        return label != self._last_label and self._last_label.startswith(label) and self._label == len(cells) - 1
+
+    def _name(self, cell: str) -> str:
+        if cell not in self._label_names:
+            number = self._dialect.number(cell)
+            name = self._file.legible(cell) if number is None else "" if math.isnan(number) else f"{number:.12g}"
+            if len(self._label_names) > 10_000:
+                self._label_names.clear()
+            self._label_names[cell] = "" if self._zero_is_no_label and name == "0" else name
+        return self._label_names[cell]
+
+    def _parse(self, lines: list[str]) -> Block:
+        samples = None if self._n_unconfirmed else self._parse_regular(lines)
+        if samples is None:
+            return self._parse_carefully(lines)
+        if self._label is None:
+            return Block(samples)
+        labels = [self._name(self._dialect.split(line)[self._label]) for line in lines]
+        self._last_label = labels[-1]
+        return Block(samples, labels)
+
+    def _parse_regular(self, lines: list[str]) -> Array | None:
+        """The fast way, if every line is a whole row of plain numbers."""
+        separator = self._dialect.separator
+        widths = {line.count(separator) + 1 if separator else len(line.split()) for line in lines}
+        text = "\n".join(lines)
+        if len(widths) > 1 or widths.pop() - self._n_cells not in (0, 1) or '"' in text or not text.strip():
+            return None
+        if self._dialect.decimal_comma:
+            if "." in text:
+                return None
+            lines = text.replace(",", ".").split("\n")
+        try:
+            samples = np.loadtxt(lines, delimiter=separator, usecols=self._columns, comments=None, ndmin=2)
+        except ValueError:
+            return None
+        return samples if len(samples) == len(lines) and not any(map(is_comment, lines)) else None
+
+    def _parse_carefully(self, lines: list[str]) -> Block:
+        rows: list[list[float | None]] = []
+        labels: list[str] = []
+        for number, line in enumerate(lines, self._n_lines + 1):
+            cells = self._dialect.split(line)
+            if not any(cells) or is_comment(line) or line in self._layout.preamble[-3:]:
+                continue
+            cells += [""] * (self._label == len(cells))
+            values = [self._dialect.number(cells[i]) if i < len(cells) else None for i in self._columns]
+            if None in values or any(cells[self._n_cells :]) or not any(cells[i] for i in self._columns):
+                # Only a later sample shows that this was a damaged one, and not a footer.
+                if not self._n_unconfirmed:
+                    self._suspect = f"line {number} ({self._file.legible(line.strip())[:40]!r})"
+                self._n_unconfirmed += 1
+                continue
+            if self._n_unconfirmed:
+                self._confirm_damage(number)
+                rows += [[None for _ in values]] * self._n_unconfirmed
+                labels += [self._last_label] * self._n_unconfirmed
+                self._n_unconfirmed = 0
+            rows.append(values)
+            if self._label is not None:
+                self._last_label = self._name(cells[self._label]) if self._label < len(cells) else ""
+            labels.append(self._last_label)
+        samples = np.array(rows, dtype=np.float64).reshape(-1, len(self._columns))
+        return Block(samples, None if self._label is None else labels)
+
+    def _confirm_damage(self, n_lines: int) -> None:
+        self._n_bad += self._n_unconfirmed
+        if self._n_bad > max(MOST_BAD_LINES, MOST_BAD_SHARE * n_lines):
+            raise SourceError(
+                f"{self._file.path}: {self._n_bad} lines are not rows of the table, among them {self._suspect}. "
+                "Mend the file, or pick the EMG columns with --channels."
+            )
+        self._recording.remark(f"{self._suspect} is not a sample, and counts as a gap")

@@ -1,0 +1,131 @@
+"""Samples from an LSL stream."""
+
+import socket
+import time
+from threading import Event
+from typing import Any
+
+from .channels import pick_channels
+from .lsl_scope import load_lsl
+from .source import Chunk, Source, SourceError, SourceInfo
+
+EMG_TYPES = ("emg", "exg")
+SEARCH_SECONDS = 0.7
+"""Long enough for every stream on this machine to answer, so that a second match is seen."""
+PATIENCE_SECONDS = 10.0
+CONNECT_SECONDS = 2.0
+LARGEST_READ = 8192
+
+
+def find_streams() -> list[Any]:
+    """Every stream in scope. Callers filter in Python, so no user's text becomes part of a query."""
+    return load_lsl().resolve_streams(SEARCH_SECONDS)
+
+
+def carries_samples(stream: Any) -> bool:
+    return stream.channel_format() != load_lsl().cf_string and stream.type() != "Control"
+
+
+def address_of(stream: Any, among: list[Any]) -> str:
+    """What to put after `lsl:` to get this stream and no other."""
+    for field in ("name", "source_id"):
+        value = getattr(stream, field)()
+        if value and sum(getattr(other, field)() == value for other in among) == 1:
+            return value
+    return stream.uid()
+
+
+def open_inlet(stream: Any) -> tuple[Any, list[str]]:
+    """An inlet whose stamps are on this machine's clock, and the channels' labels ("" where there is none)."""
+    pylsl = load_lsl()
+    remote = stream.hostname() != socket.gethostname()
+    # Without recovery a lost sender raises; with it liblsl would hide the loss, and replay the backlog.
+    inlet = pylsl.StreamInlet(
+        stream,
+        max_buflen=4,
+        recover=False,
+        processing_flags=pylsl.proc_clocksync if remote else 0,
+        as_numpy=True,
+    )
+    channel = inlet.info(CONNECT_SECONDS).desc().child("channels").child("channel")
+    labels = []
+    for _ in range(stream.channel_count()):
+        labels.append("" if channel.empty() else channel.child_value("label"))
+        channel = channel.next_sibling()
+    if remote:
+        inlet.time_correction(CONNECT_SECONDS)
+    inlet.open_stream(CONNECT_SECONDS)
+    return inlet, labels
+
+
+def _identity(stream: Any) -> tuple[str, ...]:
+    return stream.name(), stream.type(), stream.source_id(), stream.hostname()
+
+
+class LslSource(Source):
+    def __init__(self, wanted: str = "", rate: float | None = None, channels: str | None = None) -> None:
+        """`wanted` is a stream's name, source id or type; by default, any of type EMG or EXG."""
+        self._wanted, self._rate, self._channels = wanted, rate, channels
+        self._chosen: Any = None
+        self._has_twin = False
+        self._inlet: Any = None
+        self._columns: list[int] | slice = slice(None)
+        # The search runs while the rest of the program loads.
+        self._resolver: Any = load_lsl().ContinuousResolver()
+        self._search_began = time.monotonic()
+
+    def _matches(self, streams: list[Any]) -> list[Any]:
+        if not self._wanted:
+            return [stream for stream in streams if stream.type().casefold() in EMG_TYPES]
+        named = [stream for stream in streams if self._wanted in (stream.name(), stream.source_id(), stream.uid())]
+        return named or [stream for stream in streams if stream.type().casefold() == self._wanted.casefold()]
+
+    def _choose(self, cancel: Event) -> Any:
+        cancel.wait(self._search_began + SEARCH_SECONDS - time.monotonic())
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while True:
+            streams = [stream for stream in self._resolver.results() if carries_samples(stream)]
+            matches = self._matches(streams)
+            if matches or time.monotonic() > deadline or cancel.wait(0.05):
+                break
+        if len(matches) == 1:
+            self._has_twin = sum(_identity(stream) == _identity(matches[0]) for stream in streams) > 1
+            return matches[0]
+        choices = ", ".join(f"lsl:{address_of(stream, streams)}" for stream in matches or streams)
+        if matches:
+            raise SourceError(f"{len(matches)} LSL streams match. Choose one with --source: {choices}")
+        raise SourceError(
+            f"No numeric LSL stream {f'is called {self._wanted!r}' if self._wanted else 'has the type EMG or EXG'}. "
+            + (f"These are there: {choices}. " if choices else "Start the device's LSL program. ")
+            + "For one on another machine, add --lsl-scope network."
+        )
+
+    def _find_again(self) -> Any:
+        """The same stream, or its one restarted successor. Never a look-alike: it may be on another arm."""
+        alike = [stream for stream in find_streams() if _identity(stream) == _identity(self._chosen)]
+        same = [stream for stream in alike if stream.uid() == self._chosen.uid()]
+        if same or (len(alike) == 1 and not self._has_twin):
+            return (same or alike)[0]
+        raise SourceError(f"The LSL stream {self._chosen.name()!r} is gone. Start its program again.")
+
+    def start(self, cancel: Event) -> SourceInfo:
+        stream = self._chosen = self._choose(cancel) if self._chosen is None else self._find_again()
+        self._resolver = None
+        try:
+            self._inlet, labels = open_inlet(stream)
+        except RuntimeError:
+            raise SourceError(f"The LSL stream {stream.name()!r} does not answer. Restart its program.") from None
+        if self._channels:
+            self._columns = pick_channels(self._channels, labels)
+        n_channels = len(self._columns) if isinstance(self._columns, list) else len(labels)
+        return SourceInfo(f"LSL stream {stream.name()}", n_channels, self._rate or stream.nominal_srate() or None)
+
+    def read(self, wanted: int, timeout: float) -> Chunk:
+        try:
+            samples, stamps = self._inlet.pull_chunk(timeout, LARGEST_READ, min_samples=wanted)
+        except RuntimeError:
+            raise SourceError(f"The LSL stream {self._chosen.name()!r} was closed. Start its program again.") from None
+        return Chunk(samples[:, self._columns], stamps=stamps)
+
+    def stop(self) -> None:
+        self._inlet = None  # its destructor closes the connection

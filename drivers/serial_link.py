@@ -1,0 +1,81 @@
+"""An open serial port, with the few operations that a handshake needs."""
+
+import contextlib
+import errno
+import re
+import time
+from threading import Event
+from typing import Any
+
+import serial
+
+from .source import SourceError
+
+POLL_SECONDS = 0.02
+LARGEST_READ = 1 << 16
+_REMEDIES = {
+    errno.EACCES: "permission denied. Close any program that has it; on Linux, join the group dialout",
+    errno.EAGAIN: "another program has it. Close that program, for example a serial monitor",
+    errno.EBUSY: "another program has it. Close that program, for example a serial monitor",
+    errno.ENOENT: "there is no such port. Plug the device in; `myofuse devices` lists the ports",
+}
+
+
+class Link:
+    def __init__(self, port: str, baud: int, cancel: Event) -> None:
+        self.name, self.baud, self._cancel = port, baud, cancel
+        if "://" in port:
+            raise SourceError(f"{port} is a URL. Give a serial port, such as COM3 or /dev/ttyACM0.")
+        try:
+            self._port: Any = serial.Serial(port, baud, timeout=POLL_SECONDS, write_timeout=0.2, exclusive=True)
+        except Exception as error:  # pyserial lets termios.error and ValueError through, too
+            cause = _REMEDIES.get(getattr(error, "errno", 0), f"{error}. `myofuse devices` lists the ports")
+            raise SourceError(f"Cannot open {port}: {cause}.") from None
+        # Each exists on one system only, and a driver may refuse it.
+        with contextlib.suppress(AttributeError, NotImplementedError, ValueError, OSError):
+            self._port.set_low_latency_mode(True)
+        with contextlib.suppress(AttributeError, OSError):
+            self._port.set_buffer_size(rx_size=LARGEST_READ)
+
+    def _lost(self) -> SourceError:
+        return SourceError(f"{self.name} was disconnected. Plug the device in again.")
+
+    def read(self) -> bytes:
+        """What has come, after waiting briefly for a first byte."""
+        try:
+            first = b"" if self._port.in_waiting else self._port.read(1)
+            return first + self._port.read(min(self._port.in_waiting, LARGEST_READ))
+        except OSError:
+            raise self._lost() from None
+
+    def send(self, command: bytes) -> None:
+        try:
+            self._port.write(command)
+        except OSError:
+            raise self._lost() from None
+
+    def check_cancelled(self) -> None:
+        if self._cancel.is_set():
+            raise SourceError("Stopped while connecting.")
+
+    def listen(self, seconds: float, until: bytes | None = None) -> bytes:
+        """Collect bytes for `seconds`, or until they match the pattern `until`."""
+        heard, deadline = b"", time.monotonic() + seconds
+        while time.monotonic() < deadline and not (until and re.search(until, heard)):
+            self.check_cancelled()
+            heard = heard[-LARGEST_READ:] + self.read()
+        return heard
+
+    def drain(self, seconds: float) -> None:
+        """Discard bytes until the line is quiet, but for no longer than `seconds`."""
+        deadline = time.monotonic() + seconds
+        while self.listen(0.1) and time.monotonic() < deadline:
+            pass
+
+    def close(self, last_command: bytes) -> None:
+        with contextlib.suppress(SourceError):
+            if last_command:
+                self.send(last_command)
+                time.sleep(POLL_SECONDS)  # not flush(), which can block for ever on a dead link
+        with contextlib.suppress(OSError):
+            self._port.close()

@@ -1,0 +1,90 @@
+"""Samples from a serial port, in any of the protocols."""
+
+import time
+from threading import Event
+
+from .channels import pick_channels
+from .protocols import PROTOCOLS
+from .serial_link import Link
+from .source import Chunk, Source, SourceError, SourceInfo
+
+FIRST_FRAME_SECONDS = 5.0
+"""Opening the port resets many boards, which then take about two seconds to boot."""
+
+
+class SerialSource(Source):
+    def __init__(
+        self,
+        protocol: str,
+        port: str,
+        rate: float | None = None,
+        channels: str | None = None,
+        baud: int | None = None,
+    ) -> None:
+        self._name, self._protocol, self._port = protocol, PROTOCOLS[protocol], port
+        self._rate, self._channels = rate, channels
+        self._bauds = (baud,) if baud else self._protocol.bauds
+        self._link: Link | None = None
+
+    def start(self, cancel: Event) -> SourceInfo:
+        failures = []
+        for baud in self._bauds:
+            link = self._link = Link(self._port, baud, cancel)
+            try:
+                info = self._begin(link)
+            except SourceError as error:
+                self.stop()
+                link.check_cancelled()
+                failures.append(error)
+            else:
+                self._bauds = (baud,)
+                return info
+        raise failures[0]
+
+    def _begin(self, link: Link) -> SourceInfo:
+        stream = self._protocol.start(link, self._channels)
+        self._decoder = stream.decoder
+        self._width = self._await_frames(link)
+        self._columns = list(range(self._width))
+        if self._channels and not stream.channels_picked:
+            self._columns = pick_channels(self._channels, [""] * self._width)
+        self._last_read = self._counting_since = time.monotonic()
+        self._n_counted = 0
+        return SourceInfo(f"{stream.device} on {self._port}", len(self._columns), self._rate or stream.rate)
+
+    def _await_frames(self, link: Link) -> int:
+        """The number of channels in the first frames."""
+        heard, deadline = b"", time.monotonic() + FIRST_FRAME_SECONDS
+        while time.monotonic() < deadline:
+            link.check_cancelled()
+            data = link.read()
+            heard = (heard + data)[-40:]
+            if len(samples := self._decoder.feed(data).samples):
+                return samples.shape[1]
+        if not heard:
+            raise SourceError(f"Nothing comes from {self._port}. Check the port, the power and the board's sketch.")
+        raise SourceError(
+            f"What comes from {self._port} at {link.baud} baud is not {self._name} samples (it ends {heard!r}). "
+            "Check the protocol in --source, and --baud."
+        )
+
+    def read(self, wanted: int, timeout: float) -> Chunk:
+        assert self._link is not None
+        # Sleep through most of the wait: waking for each USB packet would cost more than recognition.
+        seconds_each = (self._last_read - self._counting_since) / max(self._n_counted, 1)
+        due = self._last_read + min(0.95 * (wanted - 1) * seconds_each, timeout / 1.25)
+        if (wait := due - time.monotonic()) > 0:
+            time.sleep(wait)
+        chunk = self._decoder.feed(self._link.read())
+        if len(chunk.samples) == 0:
+            return chunk
+        if chunk.samples.shape[1] != self._width:
+            raise SourceError(f"{self._port} now sends {chunk.samples.shape[1]} channels, not {self._width}.")
+        self._last_read = time.monotonic()
+        self._n_counted += len(chunk.samples)
+        return Chunk(chunk.samples[:, self._columns], chunk.lost)
+
+    def stop(self) -> None:
+        link, self._link = self._link, None
+        if link:
+            link.close(self._protocol.stop_command)

@@ -1,0 +1,36 @@
+"""The simulated armband."""
+
+from collections.abc import Sequence
+
+from .forearm import SYNERGIES, Forearm
+from .playback import Playback
+from .source import Chunk
+
+REST_SECONDS, HOLD_SECONDS = 0.8, 1.4
+
+
+class Simulator(Playback):
+    """Goes through `tour`, resting between gestures, until a program or a key calls `perform`."""
+
+    def __init__(
+        self,
+        n_channels: int = 8,
+        rate: float = 1000.0,
+        tour: Sequence[str] = tuple(SYNERGIES),
+        seed: int | None = None,
+    ) -> None:
+        super().__init__("simulated armband", n_channels, rate)
+        self.arm = Forearm(n_channels, rate, seed)
+        self._tour = tuple(tour)
+        self._n_samples = 0
+
+    def perform(self, gesture: str, effort: float = 0.6) -> None:
+        self._tour = ()
+        self.arm.perform(gesture, effort)
+
+    def take(self, count: int) -> Chunk:
+        if tour := self._tour:
+            turn, seconds = divmod(self._n_samples / self.rate, REST_SECONDS + HOLD_SECONDS)
+            self.arm.perform("rest" if seconds < REST_SECONDS else tour[int(turn) % len(tour)])
+        self._n_samples += count
+        return Chunk(self.arm.generate(count))

@@ -1,0 +1,62 @@
+"""The one interface that every source of samples has: start, read, stop."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from threading import Event
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+COMMON_RATES = (200, 250, 256, 500, 512, 1000, 1024, 2000, 2048, 4000, 4096, 5000, 8000, 10_000)
+
+
+class SourceError(Exception):
+    """A source cannot be used, or is lost. The message names the cause and the remedy."""
+
+
+class SourceEnded(Exception):
+    """A recording has been played to its end."""
+
+
+@dataclass(frozen=True)
+class SourceInfo:
+    description: str
+    n_channels: int
+    rate: float | None
+    """The stated rate, or None if it can only be measured."""
+
+
+class Chunk(NamedTuple):
+    samples: Array
+    """Samples x channels; possibly none."""
+    lost: int = 0
+    """Samples known to be missing before or within these."""
+    stamps: Array | None = None
+    """The sender's time of each sample, on this machine's LSL clock."""
+    note: str = ""
+    """What a recording says happened just before these samples."""
+
+
+class Source(ABC):
+    is_device = True
+    """False for a file or the simulator, whose timing needs no checking."""
+
+    @abstractmethod
+    def start(self, cancel: Event) -> SourceInfo:
+        """Connect, giving up if `cancel` is set. After `stop` it connects again, to the same device."""
+
+    @abstractmethod
+    def read(self, wanted: int, timeout: float) -> Chunk:
+        """Return what has come, waiting at most `timeout` seconds for `wanted` samples."""
+
+    @abstractmethod
+    def stop(self) -> None:
+        """Stop the device and free it. Never raises, and may be called at any time."""
+
+
+def tidy_rate(measured: float) -> float:
+    """The common rate within 2 % of a measured one, or else the nearest whole number."""
+    nearest = min(COMMON_RATES, key=lambda rate: abs(measured / rate - 1))
+    return float(nearest if abs(measured / nearest - 1) < 0.02 else max(round(measured), 1))

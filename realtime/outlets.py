@@ -1,0 +1,74 @@
+"""Publish decisions on LSL."""
+
+import hashlib
+import threading
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from ..drivers.lsl_scope import load_lsl
+from ..drivers.source import SourceError
+from .decision import REST, Decision
+from .streams import CONTROL_TYPE, FIXED_LABELS, STATES, control_name, events_name
+
+DELIVERY_SECONDS = 0.1
+"""liblsl sends from its own threads, and drops what is still queued when an outlet closes."""
+
+
+def _outlet(name: str, kind: str, labels: Sequence[str], rate: float, form: str) -> Any:
+    pylsl = load_lsl()
+    # Stable, so that a recorder finds the stream again; a digest, because clients paste it into queries.
+    source_id = "myofuse-" + hashlib.sha256(name.encode()).hexdigest()[:16]
+    try:
+        info = pylsl.StreamInfo(name, kind, len(labels), rate, form, source_id)
+        channels = info.desc().append_child("channels")
+        for label in labels:
+            channels.append_child("channel").append_child_value("label", label)
+        return pylsl.StreamOutlet(info, max_buffered=2)
+    except RuntimeError:
+        raise SourceError(f"Cannot open the LSL stream {name!r}. Check the firewall and the LSL settings.") from None
+
+
+class Outlets:
+    def __init__(self, name: str, gestures: Sequence[str], decisions_per_second: float) -> None:
+        self._indices = {gesture: index for index, gesture in enumerate((REST, *gestures))}
+        self._codes = {state: code for code, state in enumerate(STATES)}
+        self._control = _outlet(
+            control_name(name), CONTROL_TYPE, (*FIXED_LABELS, *gestures), decisions_per_second, "float32"
+        )
+        self._events = _outlet(events_name(name), "Markers", ["command"], 0.0, "string")
+        self._zeros = [0.0] * len(gestures)
+        self._last_gesture = ""
+        self._last_stamp = 0.0
+        self._lock, self._closed = threading.Lock(), False
+
+    def publish(self, decision: Decision, stamp: float) -> None:
+        with self._lock:
+            if not self._closed:
+                self._push(decision, stamp)
+
+    def _push(self, decision: Decision, stamp: float) -> None:
+        index = self._indices[decision.gesture]
+        values = [
+            self._codes[decision.state],
+            index,
+            decision.strength,
+            decision.belief,
+            decision.plausibility,
+        ]
+        values += [decision.conflict, *self._zeros]
+        if index:
+            values[len(FIXED_LABELS) - 1 + index] = decision.strength
+        self._last_stamp = stamp = max(stamp, self._last_stamp + 1e-6)
+        self._control.push_sample(values, stamp)
+        if decision.gesture != self._last_gesture:
+            self._last_gesture = decision.gesture
+            self._events.push_sample([decision.gesture], stamp)
+
+    def close(self, last: Decision, stamp: float) -> None:
+        """End with `last`, even if the thread that publishes is stuck and wakes up later."""
+        with self._lock:
+            self._push(last, stamp)
+            self._closed = True
+        time.sleep(DELIVERY_SECONDS)
+        del self._control, self._events

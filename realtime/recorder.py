@@ -1,0 +1,94 @@
+"""Save raw samples and decisions as they go, as CSV that `file:` replays to the same decisions."""
+
+import contextlib
+import os
+import re
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from ..drivers.files.exports import NOTE_MARK, OWN_MARK, OWN_VERSION
+from ..drivers.source import SourceError
+from ..models.profile import Profile
+from .decision import Decision
+from .mailbox import Mailbox
+from .pipeline import Step
+
+WRITE_SECONDS = 0.2
+SYNC_SECONDS = 0.5
+BACKLOG_STEPS = 3000
+"""A minute of hops. A disk that falls further behind ends the recording, not the recognition."""
+DECISION_COLUMNS = ("sample", "gesture", "state", "strength", "best", "belief", "plausibility", "conflict")
+
+
+def csv_text(text: str) -> str:
+    """A cell that a spreadsheet shows as text, and never runs as a formula."""
+    text = f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\r\n]', text) else text
+
+
+def _cells(decision: Decision) -> str:
+    values = (getattr(decision, name) for name in DECISION_COLUMNS)
+    return ",".join(csv_text(value) if isinstance(value, str) else repr(value) for value in values)
+
+
+class Recorder:
+    def __init__(self, path: Path, profile: Profile, notify: Callable[[str], None], may_block: bool = False) -> None:
+        """Unless `may_block`, `take` returns at once, however slow the disk is."""
+        self.path, self._notify, self._may_block = path, notify, may_block
+        self.failure = ""
+        try:
+            self._file = path.open("xb", buffering=0)
+        except FileExistsError:
+            raise SourceError(f"{path} exists, and a recording never overwrites. Give --record a new name.") from None
+        except OSError as error:
+            raise SourceError(f"Cannot record to {path}: {error.strerror}. Give --record another place.") from None
+        channels = [f"ch{number}" for number in range(1, profile.n_channels + 1)]
+        header = f"{OWN_MARK} {OWN_VERSION}\n# sample rate: {profile.rate!r} Hz\n"
+        self._unwritten = header + ",".join([*channels, *DECISION_COLUMNS]) + "\n"
+        self._synced_at = time.monotonic()
+        self._mailbox = Mailbox("recorder", self._write, BACKLOG_STEPS, pause=0 if may_block else WRITE_SECONDS)
+
+    def take(self, step: Step) -> None:
+        while self._may_block and self._mailbox.is_full and not self.failure:
+            time.sleep(0.01)
+        if self._mailbox.is_full:
+            self._fail("the disk is too slow")
+        if not self.failure and (step.note or len(step.samples)):
+            self._mailbox.post(step)
+
+    def _fail(self, cause: str) -> None:
+        if not self.failure:
+            self.failure = f"The recording to {self.path} has stopped: {cause}. What was written is kept."
+            self._notify(self.failure)
+
+    def _write(self, steps: list[Step]) -> None:
+        lines, self._unwritten = [self._unwritten], ""
+        no_decision = "," * (len(DECISION_COLUMNS) - 1)
+        for step in steps:
+            if step.note:
+                lines.append(f"{NOTE_MARK}{step.note}\n")
+                continue
+            # A decision stands on the row of its window's last sample.
+            *rows, last = (",".join(map(repr, row)) for row in step.samples.tolist())
+            lines += [f"{row},{no_decision}\n" for row in rows]
+            lines.append(f"{last},{_cells(step.recognised) if step.recognised else no_decision}\n")
+            if not self._may_block:
+                time.sleep(0)  # formatting holds the interpreter lock, which recognition may be waiting for
+        data = memoryview("".join(lines).encode())
+        try:
+            while data:
+                data = data[self._file.write(data) :]
+            if time.monotonic() - self._synced_at > SYNC_SECONDS:
+                self._synced_at = time.monotonic()
+                os.fsync(self._file.fileno())
+        except OSError as error:
+            self._fail(error.strerror or "it cannot be written")
+            raise
+
+    def close(self, timeout: float) -> bool:
+        """False if the disk has not taken the rest within `timeout`."""
+        if finished := self._mailbox.close(timeout):
+            with contextlib.suppress(OSError):
+                self._file.close()
+        return finished

@@ -1,0 +1,76 @@
+import importlib.util
+import os
+import uuid
+from pathlib import Path
+
+# Before anything loads liblsl, and inherited by every child: by default it broadcasts to the network.
+os.environ["LSLAPICFG"] = str(Path(__file__).with_name("lsl_api.cfg"))
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ.setdefault("PYTEST_QT_API", "pyqt5")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import settings
+
+from myofuse.app.commands.demo import simulated_trials
+from myofuse.drivers.forearm import Forearm
+from myofuse.models import calibrate
+from myofuse.realtime.pipeline import Pipeline
+from tests.support.processes import Processes
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+collect_ignore = [] if importlib.util.find_spec("pytestqt") else ["app/windows"]
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    """No test touches the user's own profiles."""
+    monkeypatch.setenv("MYOFUSE_HOME", str(tmp_path / "home"))
+    return tmp_path / "home"
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not os.environ.get("MYOFUSE_DATA"):
+        pytest.skip("set MYOFUSE_DATA to the folder of public recordings")
+    return Path(os.environ["MYOFUSE_DATA"])
+
+
+@pytest.fixture(scope="session")
+def trials():
+    return simulated_trials(Forearm(8, 1000, seed=1))
+
+
+@pytest.fixture(scope="session")
+def profile(trials):
+    """A simulated wearer's. Making it fills the kernel cache, so child processes start quickly."""
+    profile = calibrate(trials, 1000)
+    Pipeline(profile)
+    return profile
+
+
+@pytest.fixture(scope="session")
+def profile_path(profile, tmp_path_factory):
+    path = tmp_path_factory.mktemp("profile") / "sim.myofuse"
+    profile.save(path)
+    return path
+
+
+@pytest.fixture
+def arm():
+    """The wearer of `profile`, on another day."""
+    return Forearm(8, 1000, seed=2)
+
+
+@pytest.fixture
+def name():
+    """A stream name that no other test or program has."""
+    return f"test-{uuid.uuid4().hex[:8]}"
+
+
+@pytest.fixture
+def processes(tmp_path):
+    with Processes(tmp_path) as started:
+        yield started

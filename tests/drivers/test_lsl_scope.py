@@ -1,0 +1,41 @@
+"""The network scope is tested by its settings only: nothing here may leave the machine."""
+
+import configparser
+
+import pytest
+
+from myofuse.drivers.lsl_scope import settings_for
+
+
+@pytest.fixture
+def unconfigured(monkeypatch, tmp_path):
+    monkeypatch.delenv("LSLAPICFG")
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+
+
+def parsed(scope):
+    parser = configparser.ConfigParser()
+    parser.read_string(settings_for(scope))
+    return parser
+
+
+def test_the_default_keeps_to_loopback(unconfigured):
+    settings = parsed("machine")
+    assert dict(settings["multicast"]) == {
+        "resolvescope": "machine",
+        "listenaddress": "127.0.0.1",
+        "machineaddresses": "{127.0.0.1}",
+    }
+    assert (settings["ports"]["IPv6"], settings["lab"]["KnownPeers"]) == ("disable", "{127.0.0.1}")
+
+
+def test_the_network_scope_is_the_lan(unconfigured):
+    assert dict(parsed("network")["multicast"]) == {"resolvescope": "site"}
+
+
+def test_the_users_own_file_wins_but_a_missing_one_does_not_open_the_network(unconfigured, monkeypatch, tmp_path):
+    monkeypatch.setenv("LSLAPICFG", str(tmp_path / "mine.cfg"))
+    assert parsed("machine")["multicast"]["ResolveScope"] == "machine"
+    (tmp_path / "mine.cfg").touch()
+    assert settings_for("machine") is settings_for("network") is None

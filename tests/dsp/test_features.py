@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+from scipy import signal
+
+from myofuse.dsp import features
+from myofuse.dsp.onset import detect_onset, integrated_emg, project_effort
+from myofuse.models.front_end import FrontEnd
+from myofuse.models.settings import SignalSettings
+
+
+@pytest.fixture(params=[(1000, 8), (500, 3), (4000, 2), (200, 16), (700, 1)])
+def front_end(request):
+    rate, n_channels = request.param
+    random = np.random.default_rng(0)
+    front_end = FrontEnd(SignalSettings.design(rate, n_channels))
+    mixing = np.eye(n_channels) + 0.3 * random.normal(size=(n_channels, n_channels))
+    while not front_end.advance(random.normal(size=(front_end.settings.hop, n_channels)) @ mixing):
+        pass
+    return front_end
+
+
+def view(front_end, index, usable=None):
+    usable = np.ones(front_end.settings.n_channels, dtype=bool) if usable is None else usable
+    return front_end.features(usable)[slice(*front_end.settings.view_bounds[index])].copy()
+
+
+def test_amplitudes(front_end):
+    window = front_end.window
+    orders = [window[:, 2:], np.diff(window)[:, 1:], np.diff(window, 2)]
+    expected = [np.abs(x).mean(axis=1) for x in orders] + [np.sqrt((x**2).mean(axis=1)) for x in orders]
+    np.testing.assert_allclose(view(front_end, 0), np.log(expected).T.ravel(), atol=1e-3)
+
+
+def test_band_powers_equal_scipy(front_end):
+    length, edges = front_end.settings.window_length, front_end.settings.band_edges
+    taper, size = signal.windows.tukey(length, 0.1), 2 * edges[-1]
+    _, density = signal.periodogram(front_end.window, 1, taper, size, detrend=False, return_onesided=False)
+    power = np.add.reduceat(density[:, : edges[-1]], edges[:-1], axis=1) * (taper**2).mean() / size
+    np.testing.assert_allclose(view(front_end, 1), 0.5 * np.log(power + features.POWER_FLOOR).ravel(), atol=1e-4)
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_tangent_vector_equals_pyriemann(front_end):
+    from pyriemann.estimation import Covariances
+    from pyriemann.tangentspace import TangentSpace
+
+    n_copies, length = front_end.settings.n_copies, front_end.settings.window_length
+    lagged = [row[lag : length - n_copies + 1 + lag] for row in front_end.window for lag in range(n_copies)]
+    covariance = Covariances("scm", assume_centered=True).transform(np.array([lagged]))
+    identity = np.eye(len(lagged))
+    expected = TangentSpace().fit(identity[None]).transform(covariance + features.COVARIANCE_FLOOR * identity)
+    np.testing.assert_allclose(view(front_end, 2), expected[0], atol=1e-3)
+
+
+def test_an_unusable_channel_touches_no_other_channels_features(front_end):
+    usable = np.arange(front_end.settings.n_channels) != 0
+    before = view(front_end, 3, usable)
+    front_end.window[0] = np.random.default_rng(1).normal(0, 30, front_end.window.shape[1])
+    kept = front_end.settings.features_of(usable)
+    np.testing.assert_allclose(view(front_end, 3, usable)[kept], before[kept], atol=1e-3)
+    assert not np.allclose(view(front_end, 3, usable), before)
+
+
+def test_integrated_emg_is_the_mean_of_the_newest_samples():
+    levels = np.zeros(2)
+    integrated_emg(np.array([[9.0, 1, -3], [9, 0, 4]]), 2, levels)
+    assert levels.tolist() == [2, 2]
+
+
+def test_onset_has_hysteresis_and_ignores_a_failed_channel():
+    states, on = [], False
+    for level in (1, 2.5, 3.5, 2.5, 1.5, 2.5):
+        _, on = detect_onset(np.array([2.0 * level, 99]), np.array([2.0, 1]), np.array([True, False]), 3.0, 2.0, on)
+        states.append(on)
+    assert states == [False, False, True, True, False, False]
+
+
+def test_effort_runs_from_rest_to_the_pattern():
+    rest, pattern, usable = np.ones(2), np.array([5.0, 2]), np.ones(2, dtype=bool)
+    efforts = [project_effort(rest + share * (pattern - rest), rest, pattern, usable) for share in (0, 0.5, 2)]
+    assert efforts == pytest.approx([0, 0.5, 2])

@@ -1,0 +1,96 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from myofuse.drivers.forearm import Forearm
+from myofuse.models import Trial, calibrate
+from myofuse.realtime import Recognizer, State
+from myofuse.realtime.engine import Engine
+
+
+@pytest.fixture(scope="module")
+def performance():
+    arm = Forearm(8, 1000, seed=3)
+    return np.vstack([arm.hold(name, 0.7) for name in ("rest", "fist", "rest", "open")])
+
+
+def test_each_gesture_is_commanded_and_released(profile, arm):
+    recognizer = Recognizer(profile)
+    for gesture in profile.gestures:
+        assert recognizer.push(arm.hold("rest", 0.8))[-1].state is State.REST
+        decisions = recognizer.push(arm.hold(gesture, 1))
+        assert {decision.gesture for decision in decisions} == {"rest", gesture}
+        assert decisions[-1].gesture == decisions[-1].best == gesture
+
+
+def test_decisions_keep_their_contract(profile, performance):
+    decisions = Recognizer(profile).push(performance)
+    assert [decision.sample for decision in decisions] == list(range(200, 2801, 20))
+    for decision in decisions:
+        active = decision.state == "active"
+        assert (decision.gesture != "rest") == (0 < decision.strength <= 1) == active
+        assert 0 <= decision.belief <= decision.plausibility <= 1
+        assert 0 <= decision.conflict <= 1
+
+
+@given(st.lists(st.integers(0, 2800), max_size=60))
+def test_chunking_changes_nothing(profile, performance, cuts):
+    recognizer = Recognizer(profile)
+    pieces = [d for chunk in np.split(performance, sorted(cuts)) for d in recognizer.push(chunk)]
+    assert pieces == Recognizer(profile).push(performance)
+
+
+def test_single_samples_and_any_array_layout_are_taken(profile, performance):
+    expected, recognizer = Recognizer(profile).push(performance[:400]), Recognizer(profile)
+    assert [d for row in performance[:400].tolist() for d in recognizer.push(row)] == expected
+    assert Recognizer(profile).push(np.asfortranarray(performance[:400])) == expected
+
+
+@pytest.mark.parametrize(("gain", "offset"), [(1e-6, 0), (3.3, 8192), (-1e3, -1e7)])
+def test_the_unit_changes_nothing(trials, profile, performance, gain, offset):
+    converted = calibrate([Trial(trial.samples * gain + offset, trial.gesture) for trial in trials], 1000)
+    ours, theirs = (
+        Recognizer(profile).push(performance),
+        Recognizer(converted).push(performance * gain + offset),
+    )
+    assert [(d.gesture, d.state, d.best) for d in ours] == [(d.gesture, d.state, d.best) for d in theirs]
+    assert [d.belief for d in ours] == pytest.approx([d.belief for d in theirs], abs=1e-3)
+
+
+@pytest.mark.parametrize("poison", [np.nan, np.inf, 1e300])
+def test_a_bad_value_stops_the_command_until_the_window_is_clean(profile, arm, poison):
+    recognizer = Recognizer(profile)
+    assert recognizer.push(arm.hold("fist", 1))[-1].gesture == "fist"
+    samples = arm.hold("fist", 1)
+    samples[5, 3] = poison
+    decisions = recognizer.push(samples)
+    assert {(d.state, d.gesture, d.strength) for d in decisions[:10]} == {(State.BAD_SIGNAL, "rest", 0)}
+    assert np.isfinite([(d.belief, d.plausibility, d.conflict) for d in decisions]).all()
+    assert decisions[-1].gesture == "fist"
+
+
+def test_after_a_restart_nothing_moves_until_the_wearer_has_rested(profile, arm):
+    recognizer = Recognizer(profile)
+    recognizer.push(arm.hold("fist", 1))
+    recognizer.restart()
+    assert {decision.state for decision in recognizer.push(arm.hold("fist", 2))} == {State.UNCERTAIN}
+    recognizer.push(arm.hold("rest", 0.7))
+    assert recognizer.push(arm.hold("fist", 0.7))[-1].gesture == "fist"
+
+
+def test_without_a_rest_class_a_restart_needs_only_a_fresh_window(trials, arm):
+    recognizer = Recognizer(calibrate([trial for trial in trials if trial.gesture != "rest"], 1000))
+    recognizer.push(arm.hold("fist", 1))
+    recognizer.restart()
+    decisions = recognizer.push(arm.hold("fist", 1))
+    assert (decisions[0].sample, decisions[0].gesture, decisions[-1].gesture) == (1200, "rest", "fist")
+    assert {decision.gesture for decision in recognizer.push(arm.hold("rest", 2))[25:]} == {"rest"}
+
+
+def test_total_conflict_is_uncertain(profile, arm):
+    engine = Engine(profile)
+    assert engine.push(arm.hold("fist", 1))[-1].gesture == "fist"
+    engine.judge.evidence.belief[:], engine.judge.evidence.doubt = 0, 1.0
+    assert engine.policy.decide() is State.UNCERTAIN
+    assert engine.policy.command is None

@@ -1,0 +1,83 @@
+"""Emulated boards on pseudo-terminals."""
+
+import contextlib
+import os
+import select
+import threading
+import time
+
+import pytest
+
+tty = pytest.importorskip("tty", reason="pseudo-terminals need POSIX")
+
+
+class Board:
+    """Plays `samples` round and round, as text. `port` is a link, so it survives being plugged in again."""
+
+    streams_from_boot = True
+    boot_message = b"Booting v1.2\r\nRate: 500\r\n"
+
+    def __init__(self, port, samples, rate):
+        self.port, self.samples, self.rate = port, samples, rate
+        self.heard = b""
+        self.silent = False
+        self.n_skipped = 0
+        """Frames to lose next."""
+        self.plug_in()
+
+    def plug_in(self):
+        self._master, self._slave = os.openpty()
+        tty.setraw(self._slave)
+        os.set_blocking(self._master, False)
+        self.port.symlink_to(os.ttyname(self._slave))
+        self.streaming, self._unread, self._n_sent = self.streams_from_boot, b"", 0
+        self._unplugged = threading.Event()
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def unplug(self):
+        if not self._unplugged.is_set():
+            self._unplugged.set()
+            self._thread.join()
+            self.port.unlink()
+            os.close(self._master)
+            os.close(self._slave)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self.unplug()
+
+    def play(self, samples):
+        self.samples, self._n_sent = samples, 0
+
+    def send(self, data):
+        with contextlib.suppress(BlockingIOError):  # nobody reads, and a real board does not wait either
+            os.write(self._master, data)
+
+    def obey(self, unread):
+        """Act on the commands in `unread`, and return what is left of it."""
+        return b""
+
+    def frame(self, row, counter):
+        return ",".join(f"{value:.6g}" for value in row).encode() + b"\r\n"
+
+    def _run(self):
+        self.send(self.boot_message)
+        made_until, counter = time.monotonic(), 0
+        while not self._unplugged.is_set():
+            if select.select([self._master], [], [], 0.004)[0]:
+                data = os.read(self._master, 1024)
+                self.heard += data
+                self._unread = self.obey(self._unread + data)
+            count = int((time.monotonic() - made_until) * self.rate)
+            made_until += count / self.rate
+            if self.streaming:
+                rows = self.samples.take(range(self._n_sent, self._n_sent + count), axis=0, mode="wrap").tolist()
+                self._n_sent += count
+                lost = min(self.n_skipped, count)
+                self.n_skipped -= lost
+                if not self.silent:
+                    self.send(b"".join(self.frame(row, counter + i) for i, row in enumerate(rows) if i >= lost))
+                counter += count
