@@ -21,6 +21,8 @@ class LiveWindow(Window):
         self._command, self._explanation = label(size=72, bold=True), label(size=20, colour=WARNING)
         layout = QGridLayout(self)
         layout.addWidget(panel("Signal", self._traces), 0, 0, 3, 1)
+        layout.setColumnStretch(0, 3)
+        layout.setColumnStretch(1, 2)
         layout.addWidget(self._command, 0, 1)
         layout.addWidget(self._explanation, 1, 1)
         layout.addWidget(panel("Belief to plausibility", self._beliefs), 2, 1)

@@ -113,7 +113,7 @@ class RowReader:
                 continue
             if self._n_unconfirmed:
                 self._confirm_damage(number)
-                rows += [[None for _ in values]] * self._n_unconfirmed
+                rows.extend([math.nan for _ in values] for _ in range(self._n_unconfirmed))
                 labels += [self._last_label] * self._n_unconfirmed
                 self._n_unconfirmed = 0
             rows.append(values)
