@@ -30,6 +30,14 @@ def demo(no_gui: opt.NoGui = False, seconds: opt.Seconds = None, outlet: opt.Out
 
 
 @app.command()
+def devices(lsl_scope: opt.LslScope = opt.Scope.MACHINE) -> None:
+    """List serial ports and LSL streams, each with the --source to type."""
+    from .commands.devices import devices
+
+    devices(lsl_scope)
+
+
+@app.command()
 def calibrate(
     wearer: opt.Wearer,
     paths: Annotated[list[Path] | None, typer.Argument(metavar="[--from PATH...]", hidden=True)] = None,

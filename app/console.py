@@ -2,6 +2,7 @@
 
 import io
 import re
+import shlex
 import sys
 
 _CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -9,6 +10,13 @@ _CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 def printable(text: str) -> str:
     return _CONTROL_CODES.sub("?", text)
+
+
+def shell_word(text: str) -> str:
+    """`text` as it must be typed to arrive as one argument."""
+    if re.fullmatch(r"[\w@+=:,./-]+", text):
+        return text
+    return '"' + text.replace('"', '\\"') + '"' if sys.platform == "win32" else shlex.quote(text)
 
 
 def say(text: str = "") -> None:

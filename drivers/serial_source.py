@@ -45,9 +45,7 @@ class SerialSource(Source):
         stream = self._protocol.start(link, self._channels)
         self._decoder = stream.decoder
         self._width = self._await_frames(link)
-        self._columns = list(range(self._width))
-        if self._channels and not stream.channels_picked:
-            self._columns = pick_channels(self._channels, [""] * self._width)
+        self._columns = stream.columns or pick_channels(self._channels or str(self._width), [""] * self._width)
         self._last_read = self._counting_since = time.monotonic()
         self._n_counted = 0
         return SourceInfo(f"{stream.device} on {self._port}", len(self._columns), self._rate or stream.rate)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
+from .brainflow import BrainFlowSource
 from .channels import pick_channels
 from .files import ReadOptions
 from .files.replay import Replay
@@ -59,8 +60,11 @@ def make_source(spec: SourceSpec, expected: Expected | None = None) -> Source:
         options = ReadOptions(spec.rate, spec.channels, fallback_rate=expected.rate if expected else None)
         return Replay(Path(address).expanduser(), options)
     if kind in PROTOCOLS and address:
-        return SerialSource(kind, address, spec.rate, spec.channels, spec.baud)
+        as_calibrated = str(expected.n_channels) if expected and PROTOCOLS[kind].sets_channels else None
+        return SerialSource(kind, address, spec.rate, spec.channels or as_calibrated, spec.baud)
+    if kind == "brainflow" and address:
+        return BrainFlowSource(address, spec.rate, spec.channels)
     raise SourceError(
-        f"{spec.source!r} is not a source. Give sim, lsl, lsl:NAME, file:PATH, or PROTOCOL:PORT with one of "
-        f"{', '.join(PROTOCOLS)}. `myofuse devices` lists what is connected."
+        f"{spec.source!r} is not a source. Give sim, lsl, lsl:NAME, file:PATH, brainflow:BOARD, or PROTOCOL:PORT "
+        f"with one of {', '.join(PROTOCOLS)}. `myofuse devices` lists what is connected."
     )

@@ -9,6 +9,8 @@ from threadpoolctl import threadpool_limits
 
 from .effort import Efforts, Onset
 from .ensemble_training import fit_ensemble
+from .envelope import ENVELOPE_ADVICE, looks_like_envelope
+from .errors import CalibrationError
 from .examples import choose_examples
 from .front_end import FrontEnd
 from .health import HealthLimits
@@ -41,6 +43,9 @@ def now() -> str:
 @threadpool_limits.wrap(limits=1)
 def fit(trials: Sequence[Trial], rate: float) -> Fitted:
     classes = class_names(trial.gesture for trial in trials)
+    envelopes = [looks_like_envelope(trial.samples, rate) for trial in trials if trial.gesture != REST]
+    if np.mean(envelopes) > 0.5:
+        raise CalibrationError(ENVELOPE_ADVICE)
     settings, surveys = choose_settings(trials, rate)
     used = settings.gain != 0
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..drivers.lsl_scope import load_lsl
 from ..drivers.source import Array, Chunk, Source, SourceEnded, SourceError, SourceInfo, tidy_rate
+from ..models.envelope import ENVELOPE_ADVICE, looks_like_envelope
 from .ring import GAP, RESTART, Batch, RingBuffer
 from .settling import RATE_TOLERANCE, Settled, settle
 from .timing import Flow, SampleClock
@@ -47,6 +48,7 @@ class Acquisition:
         """Why no samples are coming, or ""."""
         self.error: BaseException | None = None
         """What ended the thread. Only a first connection fails for good; later ones are retried."""
+        self._envelope_looks = 20
         self._cancel, self._decided = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, name="myofuse-acquisition", daemon=True)
 
@@ -133,11 +135,19 @@ class Acquisition:
     def _report(self, info: SourceInfo, settled: Settled) -> None:
         measured = f": {info.n_channels} channels, measured {settled.flow.rate:.0f} Hz" * self.source.is_device
         self._notify(f"Source: {info.description}{measured}")
+        self._look_for_envelope(settled.samples)
         if settled.flow.packet_seconds > SLOW_PACKET_SECONDS:
             self._notify(
                 f"Warning: samples come in bursts, which delay commands by up to "
                 f"{1000 * settled.flow.packet_seconds:.0f} ms. Make the sender push smaller chunks."
             )
+
+    def _look_for_envelope(self, samples: Array) -> None:
+        """At rest an envelope can pass for noise, so this is asked again for the first minute."""
+        self._envelope_looks -= 1
+        if self._envelope_looks >= 0 and looks_like_envelope(samples, self.flow.rate):
+            self._envelope_looks = 0
+            self._notify(f"Warning: {ENVELOPE_ADVICE}")
 
     def _pump(self, settled: Settled) -> None:
         """Fill the ring until the flow stops, falls behind or changes its rate."""
@@ -176,6 +186,7 @@ class Acquisition:
 
             if (elapsed := now - counted_since) > RATE_CHECK_SECONDS:
                 self.flow = replace(flow, rate=n_counted / elapsed)
+                self._look_for_envelope(ring.latest(round(rate / 2)))
                 allowed = RATE_TOLERANCE + flow.silence_limit / elapsed
                 if self.source.is_device and abs(self.flow.rate / rate - 1) > allowed:
                     return

@@ -21,8 +21,8 @@ class Stream:
     decoder: Decoder
     device: str
     rate: float | None
-    channels_picked: bool = False
-    """Whether the device sends the user's choice of channels and no others."""
+    columns: list[int] | None = None
+    """Where the user's choice of channels lies in the frames, if the handshake has dealt with it."""
 
 
 @dataclass(frozen=True)
@@ -32,3 +32,5 @@ class Protocol:
     start: Callable[[Link, str | None], Stream]
     """The handshake, given the user's `--channels`. Raises `SourceError` if the device does not answer."""
     stop_command: bytes = b""
+    sets_channels: bool = False
+    """Whether the device must be told how many channels to send."""

@@ -8,6 +8,8 @@ import time
 
 import pytest
 
+from tests.support import frames
+
 tty = pytest.importorskip("tty", reason="pseudo-terminals need POSIX")
 
 
@@ -61,7 +63,7 @@ class Board:
         return b""
 
     def frame(self, row, counter):
-        return ",".join(f"{value:.6g}" for value in row).encode() + b"\r\n"
+        return frames.text(row, counter)
 
     def _run(self):
         self.send(self.boot_message)
@@ -81,3 +83,65 @@ class Board:
                 if not self.silent:
                     self.send(b"".join(self.frame(row, counter + i) for i, row in enumerate(rows) if i >= lost))
                 counter += count
+
+
+class Chords(Board):
+    streams_from_boot, boot_message = False, b""
+
+    def obey(self, unread):
+        self.streaming = False  # any byte halts the stream
+        *commands, unfinished = unread.split(b"\n")
+        for command in commands:
+            self.streaming = command == b"START"
+            self.send({b"WHORU": b"NPG-LITE\r\n", b"START": b"", b"STOP": b""}.get(command, b"UNKNOWN COMMAND\r\n"))
+        return unfinished
+
+    def frame(self, row, counter):
+        return frames.chords(row, counter)
+
+
+class Cyton(Board):
+    streams_from_boot, boot_message = False, b""
+
+    def obey(self, unread):
+        for command in unread.decode():
+            self.streaming = command == "b"
+            if command == "v":
+                self.send(b"OpenBCI V3 8-16 channel\nOn Board ADS1299 Device ID: 0x3E\nFirmware: v3.1.2\n$$$")
+        return b""
+
+    def frame(self, row, counter):
+        return frames.cyton(row, counter)
+
+
+class Bitalino(Board):
+    streams_from_boot, boot_message = False, b""
+
+    def obey(self, unread):
+        for command in unread:
+            if command == 0xFF:
+                self.streaming = False
+            elif command == 0x07:
+                self.send(b"BITalino_v5.2\n")
+            elif command & 3 == 1 and b"\xc3" in self.heard:
+                self.inputs, self.streaming = [i for i in range(6) if command >> 2 + i & 1], True
+        return b""
+
+    def frame(self, row, counter):
+        return frames.bitalino([row[i] for i in self.inputs], counter)
+
+
+class SpikerShield(Board):
+    boot_message, n_channels = b"StartUp!\r\n", 1
+
+    def obey(self, unread):
+        *commands, unfinished = unread.split(b"\n")
+        for command in commands:
+            if command == b"b:;":
+                self.send(frames.spiker_message(b"HWT:MUSCLESS;"))
+            elif command.startswith(b"conf "):
+                self.n_channels = int(command.split(b"c:")[1].rstrip(b";"))
+        return unfinished
+
+    def frame(self, row, counter):
+        return frames.spiker(row[: self.n_channels], counter)
