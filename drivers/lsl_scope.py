@@ -7,7 +7,7 @@ from typing import Any
 
 from .source import SourceError
 
-_QUIET = "[log]\nlevel = -2\n"
+_QUIET = "[log]\nlevel = -3\n"
 SETTINGS = {
     "machine": (
         "[ports]\nIPv6 = disable\n"

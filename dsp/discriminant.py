@@ -15,8 +15,7 @@ def score_views(
     bounds: Array,
     ranks: Array,
     projections: Array,
-    centres: Array,
-    whiteners: Array,
+    quadratics: Array,
     log_scales: Array,
     owners: Array,
     log_densities: Array,
@@ -24,34 +23,34 @@ def score_views(
 ) -> None:
     """Fill `log_densities` and `distances` (both views x classes) for one feature vector.
 
-    A class's density is the sum over the components that it owns. Its distance is the squared
-    Mahalanobis distance to the nearest of them, per dimension.
+    A component's squared Mahalanobis distance is its row of `quadratics` times the pairwise products of
+    (projected features, 1), in the order of a lower triangle: one long sum, which suits SIMD.
+    A class's density is the sum over the components that it owns; its distance, per dimension, is
+    that of the nearest.
     """
-    projected, error = np.empty(projections.shape[1]), np.empty(projections.shape[1])
+    width = projections.shape[1]
+    projected, products = np.ones(width + 1), np.empty(quadratics.shape[2])
     for view in range(len(bounds)):
-        rank = ranks[view]
-        values = features[bounds[view, 0] : bounds[view, 1]]
-        for row in range(rank):
-            weights = projections[view, row, bounds[view, 0] :]
+        for row in range(width):
             total = 0.0
-            for i in range(len(values)):
-                total += weights[i] * values[i]
+            for i in range(np.uint64(bounds[view, 0]), np.uint64(bounds[view, 1])):
+                total += projections[view, row, i] * features[i]
             projected[row] = total
-        log_densities[view, :] = -UNSEEN
-        distances[view, :] = UNSEEN
+        for row in range(width + 1):
+            start, value = np.uint64(row * (row + 1) // 2), projected[row]
+            for column in range(np.uint64(row + 1)):
+                products[start + column] = value * projected[column]
+        for k in range(distances.shape[1]):
+            log_densities[view, k], distances[view, k] = -UNSEEN, UNSEEN
         for component in range(len(owners)):
-            error[:] = 0.0
-            for row in range(rank):
-                offset = projected[row] - centres[view, component, row]
-                for column in range(rank):
-                    error[column] += whiteners[view, component, row, column] * offset
             squared = 0.0
-            for column in range(rank):
-                squared += error[column] * error[column]
-            tail = 0.5 * (DEGREES_OF_FREEDOM + rank) * np.log1p(squared / DEGREES_OF_FREEDOM)
-            owner = owners[component]
-            log_densities[view, owner] = np.logaddexp(log_densities[view, owner], log_scales[view, component] - tail)
-            distances[view, owner] = min(distances[view, owner], squared / rank)
+            for i in range(len(products)):
+                squared += quadratics[view, component, i] * products[i]
+            tail = 0.5 * (DEGREES_OF_FREEDOM + ranks[view]) * np.log(1 + abs(squared) / DEGREES_OF_FREEDOM)
+            owner, density = owners[component], log_scales[view, component] - tail
+            larger, gap = max(log_densities[view, owner], density), abs(log_densities[view, owner] - density)
+            log_densities[view, owner] = larger + (np.log(1 + np.exp(-gap)) if gap < 30 else 0.0)
+            distances[view, owner] = min(distances[view, owner], abs(squared) / ranks[view])
 
 
 @kernel

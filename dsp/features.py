@@ -1,39 +1,42 @@
-"""The three feature views of one window (channels x samples, scaled to an amplitude near 1).
+"""The amplitude and spectrum views of one window (channels x samples, scaled to an amplitude near 1).
 
-Each writes into `out`, and each is a logarithm, so a change of effort is a shift.
+Amplitudes and powers are logarithms, so a change of effort is a shift.
 """
 
 import numpy as np
 
 from .kernel import Array, kernel
 
-N_AMPLITUDES = 6
+N_AMPLITUDES = 9
 POWER_FLOOR = 1e-6
 """Keeps the logarithm of silence finite."""
-COVARIANCE_FLOOR = 1e-3
-"""Added to the diagonal: lagged copies of a band-limited signal are nearly dependent."""
 
 
 @kernel
 def log_amplitudes(window: Array, out: Array) -> None:
-    """Per channel, log mean absolute value and log RMS of the signal and its first two differences."""
-    n = window.shape[1] - 2
+    """Per channel, for the signal and its first two differences: log mean absolute value, log RMS, asymmetry.
+
+    Asymmetry is mean(x |x|) / mean(x^2). It follows the shape of the potentials, which no spectrum shows.
+    """
+    values = np.empty(window.shape[1])
+    position = 0
     for channel in range(len(window)):
-        now, before, earlier = window[channel, 2:], window[channel, 1:], window[channel]
-        abs0 = abs1 = abs2 = square0 = square1 = square2 = 0.0
-        for i in range(n):
-            value = now[i]
-            slope = value - before[i]
-            bend = slope - (before[i] - earlier[i])
-            abs0 += abs(value)
-            abs1 += abs(slope)
-            abs2 += abs(bend)
-            square0 += value * value
-            square1 += slope * slope
-            square2 += bend * bend
-        powers = ((abs0 / n) ** 2, (abs1 / n) ** 2, (abs2 / n) ** 2, square0 / n, square1 / n, square2 / n)
-        for k in range(N_AMPLITUDES):
-            out[channel * N_AMPLITUDES + k] = 0.5 * np.log(powers[k] + POWER_FLOOR)
+        for i in range(len(values)):
+            values[i] = window[channel, i]
+        for order in range(3):
+            n = len(values) - order
+            absolute = square = signed = 0.0
+            for i in range(n):
+                absolute += abs(values[i])
+                square += values[i] * values[i]
+                signed += values[i] * abs(values[i])
+            for i in range(n - 1):
+                values[i] = values[i + 1] - values[i]
+            power = square / n + POWER_FLOOR
+            out[position] = 0.5 * np.log((absolute / n) ** 2 + POWER_FLOOR)
+            out[position + 1] = 0.5 * np.log(power)
+            out[position + 2] = signed / n / power
+            position += 3
 
 
 def fft_twiddles(n_samples: int) -> Array:
@@ -89,46 +92,3 @@ def log_band_powers(window: Array, taper: Array, twiddles: Array, edges: Array, 
             out[channel * n_bands + band] = 0.5 * np.log(power / (4 * size * n_samples) + POWER_FLOOR)
 
 
-@kernel
-def lagged_covariance(window: Array, n_copies: int, usable: Array) -> Array:
-    """Covariance of the channels and their lagged copies; row = channel * n_copies + lag.
-
-    A channel that is not `usable` gets unit variance and no correlation, which leaves the
-    logarithm of the others as it would be without it.
-    """
-    size, n = len(window) * n_copies, window.shape[1] - n_copies + 1
-    covariance = np.zeros((size, size))
-    for row in range(size):
-        if not usable[row // n_copies]:
-            covariance[row, row] = 1.0
-            continue
-        first = window[row // n_copies, row % n_copies :]
-        for column in range(row + 1):
-            if usable[column // n_copies]:
-                second = window[column // n_copies, column % n_copies :]
-                total = 0.0
-                for i in range(n):
-                    total += first[i] * second[i]
-                covariance[row, column] = covariance[column, row] = total / n
-        covariance[row, row] += COVARIANCE_FLOOR
-    return covariance
-
-
-@kernel
-def tangent_vector(covariance: Array, out: Array) -> None:
-    """Upper triangle of the matrix logarithm, off-diagonal terms times sqrt(2).
-
-    This is the tangent space at the identity (Barachant et al. 2012). Channels are already scaled to
-    their calibrated amplitude, and unlike a full reference matrix that scaling keeps them apart.
-    """
-    values, vectors = np.linalg.eigh(covariance)
-    size, position = len(values), 0
-    for k in range(size):
-        values[k] = np.log(max(values[k], COVARIANCE_FLOOR))
-    for row in range(size):
-        for column in range(row, size):
-            total = 0.0
-            for k in range(size):
-                total += vectors[row, k] * values[k] * vectors[column, k]
-            out[position] = total if row == column else total * np.sqrt(2.0)
-            position += 1

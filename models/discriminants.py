@@ -88,7 +88,7 @@ class Discriminants:
             self.projections[view][: len(directions), kept] = directions @ whitener
             if view == n_views - 1:
                 self.whitener[np.ix_(kept, kept)] = whitener
-        self.centres = np.ascontiguousarray(moments.means @ self.projections.swapaxes(1, 2))
+        self.centres = moments.means @ self.projections.swapaxes(1, 2)
         self.whitened_centres = (moments.means @ self.whitener.T).astype(np.float32)
         self.log_n_features = float(np.log(mask.sum()))
         self.shape(np.tile(np.eye(width), (n_views, n_components, 1, 1)))
@@ -105,7 +105,11 @@ class Discriminants:
     def shape(self, covariances: Array) -> None:
         """Give the components their own covariances in the projected spaces."""
         lower = np.linalg.cholesky(covariances)
-        self.whiteners = np.ascontiguousarray(np.linalg.inv(lower).swapaxes(2, 3))
+        whiteners = np.linalg.inv(lower)
+        affine = np.concatenate([whiteners, -whiteners @ self.centres[..., None]], axis=3)
+        rows, columns = np.tril_indices(affine.shape[3])
+        forms = (affine.swapaxes(2, 3) @ affine)[..., rows, columns]
+        self.quadratics = np.ascontiguousarray(forms * np.where(rows == columns, 1, 2))
         real = np.arange(lower.shape[2]) < self.ranks[:, None, None]
         self.log_scales = -(np.log(np.diagonal(lower, axis1=2, axis2=3)) * real).sum(axis=2)
 
@@ -116,8 +120,7 @@ class Discriminants:
             self.bounds,
             self.ranks,
             self.projections,
-            self.centres,
-            self.whiteners,
+            self.quadratics,
             self.log_scales,
             self.owners,
             log_densities,

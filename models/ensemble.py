@@ -1,11 +1,12 @@
 """The default method: four base classifiers under online relative-confidence Dempster-Shafer fusion."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..dsp.dempster import combine, posteriors, update_trust
 from ..dsp.kernel import Array
+from ..dsp.tangent import without_rows
 from .discriminants import MAX_RANK, Discriminants, Moments
 from .errors import require_shape
 from .evidence import Evidence
@@ -58,8 +59,13 @@ class EnsembleJudge:
         self.use_channels(self._calibrated)
 
     def _build(self, usable: Array) -> Discriminants:
-        settings = self._front_end.settings
-        return Discriminants(self._ensemble.moments, settings.view_bounds, settings.features_of(usable))
+        settings, moments = self._front_end.settings, self._ensemble.moments
+        if (usable != self._calibrated).any():
+            # A matrix logarithm mixes the channels, so losing one shifts the features of the others.
+            means, tangent = moments.means.copy(), slice(*settings.view_bounds[VIEWS.index("covariance")])
+            means[:, tangent] = without_rows(means[:, tangent], np.repeat(usable, settings.n_copies))
+            moments = replace(moments, means=means)
+        return Discriminants(moments, settings.view_bounds, settings.features_of(usable))
 
     def use_channels(self, usable: Array) -> bool:
         share = usable.sum() / self._calibrated.sum()

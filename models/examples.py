@@ -23,7 +23,7 @@ REACTION_SECONDS = 1.2
 RISE_SECONDS = 0.28
 FIRST_TRACE_SECONDS = 0.06
 """A window with less of a contraction in it still looks like rest."""
-BEGUN_SHARE = 0.3
+BEGUN_SHARE = 0.15
 """A gesture too weak for the onset detector has begun at this share of its own rise."""
 FEWEST_WINDOWS = 4
 

@@ -6,6 +6,7 @@ from ..dsp import features
 from ..dsp.filters import CLEAN, filter_hop
 from ..dsp.kernel import Array
 from ..dsp.onset import integrated_emg
+from ..dsp.tangent import lagged_covariance, tangent_vector
 from .settings import SignalSettings
 
 TAPERED_SHARE = 0.05
@@ -32,6 +33,7 @@ class FrontEnd:
         from_edge = np.minimum(np.arange(length), np.arange(length)[::-1]) / (length - 1)
         self._taper = np.sin(np.pi / 2 * np.minimum(from_edge / TAPERED_SHARE, 1)) ** 2
         self._twiddles = features.fft_twiddles(length)
+        self._covariance = np.zeros((n_channels * settings.n_copies,) * 2)
         self._features = np.zeros(settings.n_features)
         self._views = [self._features[start:end] for start, end in settings.view_bounds[:3]]
 
@@ -68,5 +70,6 @@ class FrontEnd:
         amplitudes, bands, tangent = self._views
         features.log_amplitudes(self.window, amplitudes)
         features.log_band_powers(self.window, self._taper, self._twiddles, self.settings.band_edges, bands)
-        features.tangent_vector(features.lagged_covariance(self.window, self.settings.n_copies, usable), tangent)
+        lagged_covariance(self.window, self.settings.n_copies, usable, self._covariance)
+        tangent_vector(self._covariance, tangent)
         return self._features

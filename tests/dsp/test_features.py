@@ -4,6 +4,7 @@ from scipy import signal
 
 from myofuse.dsp import features
 from myofuse.dsp.onset import detect_onset, integrated_emg, project_effort
+from myofuse.dsp.tangent import COVARIANCE_FLOOR
 from myofuse.models.front_end import FrontEnd
 from myofuse.models.settings import SignalSettings
 
@@ -26,9 +27,11 @@ def view(front_end, index, usable=None):
 
 def test_amplitudes(front_end):
     window = front_end.window
-    orders = [window[:, 2:], np.diff(window)[:, 1:], np.diff(window, 2)]
-    expected = [np.abs(x).mean(axis=1) for x in orders] + [np.sqrt((x**2).mean(axis=1)) for x in orders]
-    np.testing.assert_allclose(view(front_end, 0), np.log(expected).T.ravel(), atol=1e-3)
+    expected = [
+        [np.log(np.abs(x).mean(axis=1)), np.log((x**2).mean(axis=1)) / 2, (x * abs(x)).sum(axis=1) / (x**2).sum(axis=1)]
+        for x in (window, np.diff(window), np.diff(window, 2))
+    ]
+    np.testing.assert_allclose(view(front_end, 0), np.transpose(expected, (2, 0, 1)).ravel(), atol=1e-3)
 
 
 def test_band_powers_equal_scipy(front_end):
@@ -48,8 +51,8 @@ def test_tangent_vector_equals_pyriemann(front_end):
     lagged = [row[lag : length - n_copies + 1 + lag] for row in front_end.window for lag in range(n_copies)]
     covariance = Covariances("scm", assume_centered=True).transform(np.array([lagged]))
     identity = np.eye(len(lagged))
-    expected = TangentSpace().fit(identity[None]).transform(covariance + features.COVARIANCE_FLOOR * identity)
-    np.testing.assert_allclose(view(front_end, 2), expected[0], atol=1e-3)
+    expected = TangentSpace().fit(identity[None]).transform(covariance + COVARIANCE_FLOOR * identity)
+    np.testing.assert_allclose(view(front_end, 2), expected[0], atol=1e-7)
 
 
 def test_an_unusable_channel_touches_no_other_channels_features(front_end):
