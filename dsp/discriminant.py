@@ -7,6 +7,8 @@ from .kernel import Array, kernel
 DEGREES_OF_FREEDOM = 6.0
 UNSEEN = 1e6
 """The distance to a class that has no component."""
+MOST_EXTRA_EFFORT, EXTRA_EFFORT_COST = 1.4, 0.3
+"""A contraction up to e^1.4 = 4 times as hard as a calibrated one is still that gesture, at a small cost."""
 
 
 @kernel
@@ -21,12 +23,11 @@ def score_views(
     log_densities: Array,
     distances: Array,
 ) -> None:
-    """Fill `log_densities` and `distances` (both views x classes) for one feature vector.
+    """Fill `log_densities` (views x classes) and `distances` (views x components) for one feature vector.
 
     A component's squared Mahalanobis distance is its row of `quadratics` times the pairwise products of
     (projected features, 1), in the order of a lower triangle: one long sum, which suits SIMD.
-    A class's density is the sum over the components that it owns; its distance, per dimension, is
-    that of the nearest.
+    A class's density is the sum over the components that it owns.
     """
     width = projections.shape[1]
     projected, products = np.ones(width + 1), np.empty(quadratics.shape[2])
@@ -40,8 +41,8 @@ def score_views(
             start, value = np.uint64(row * (row + 1) // 2), projected[row]
             for column in range(np.uint64(row + 1)):
                 products[start + column] = value * projected[column]
-        for k in range(distances.shape[1]):
-            log_densities[view, k], distances[view, k] = -UNSEEN, UNSEEN
+        for k in range(log_densities.shape[1]):
+            log_densities[view, k] = -UNSEEN
         for component in range(len(owners)):
             squared = 0.0
             for i in range(len(products)):
@@ -50,30 +51,51 @@ def score_views(
             owner, density = owners[component], log_scales[view, component] - tail
             larger, gap = max(log_densities[view, owner], density), abs(log_densities[view, owner] - density)
             log_densities[view, owner] = larger + (np.log(1 + np.exp(-gap)) if gap < 30 else 0.0)
-            distances[view, owner] = min(distances[view, owner], abs(squared) / ranks[view])
+            distances[view, component] = abs(squared)
 
 
 @kernel
 def score_novelty(
-    features: Array, whitener: Array, centres: Array, owners: Array, projected_distances: Array, out: Array
+    features: Array,
+    whitener: Array,
+    centres: Array,
+    harder: Array,
+    slopes: Array,
+    owners: Array,
+    projected_distances: Array,
+    out: Array,
 ) -> None:
     """Per class, the log of the projected distance times the distance in the whole feature space.
 
-    The second sees what the projection throws away. `whitener` is lower triangular.
+    The second sees what the projection throws away. `whitener` is lower triangular, and `harder` is the
+    whitened step of e times the effort. A row of `slopes` says how that step changes a component's
+    projected distance: weights on the features, then a constant, then the curvature (0: it may not be taken).
     """
-    values = features.astype(np.float32)
-    whitened = np.empty_like(values)
-    for row in range(len(values)):
+    n = len(features)
+    values, whitened = features.astype(np.float32), np.empty(n, dtype=np.float32)
+    step_squared = 1e-30
+    for row in range(n):
         total = np.float32(0.0)
-        for column in range(row + 1):
+        # Running on into the zeros, to a whole SIMD block, is quicker than stopping at the diagonal.
+        for column in range(min(n, (row | 31) + 1)):
             total += whitener[row, column] * values[column]
         whitened[row] = total
-    out[:] = UNSEEN
-    for component in range(len(owners)):
-        squared = np.float32(0.0)
-        for i in range(len(values)):
-            error = whitened[i] - centres[component, i]
-            squared += error * error
-        out[owners[component]] = min(out[owners[component]], squared)
+        step_squared += harder[row] * harder[row]
     for k in range(len(out)):
-        out[k] = np.log(out[k] * projected_distances[k] + 1e-12)
+        out[k] = UNSEEN
+    for component in range(len(owners)):
+        whole = along = np.float32(0.0)
+        for i in range(n):
+            error = whitened[i] - centres[component, i]
+            whole += error * error
+            along += error * harder[i]
+        novelty = np.log(whole * projected_distances[component] + 1e-12)
+        extra = min(along / step_squared, MOST_EXTRA_EFFORT)
+        if extra > 0 and slopes[component, n + 1] > 0:
+            slope = slopes[component, n]
+            for i in range(n):
+                slope += slopes[component, i] * features[i]
+            projected = projected_distances[component] - extra * (2 * slope - extra * slopes[component, n + 1])
+            softer = abs(projected * (whole - extra * (2 * along - extra * step_squared)))
+            novelty = min(novelty, np.log(softer + 1e-12) + EXTRA_EFFORT_COST * extra)
+        out[owners[component]] = min(out[owners[component]], novelty)

@@ -90,5 +90,3 @@ def log_band_powers(window: Array, taper: Array, twiddles: Array, edges: Array, 
                 power += (spectrum[0, up] + sign * spectrum[0, down]) ** 2
                 power += (spectrum[1, up] - sign * spectrum[1, down]) ** 2
             out[channel * n_bands + band] = 0.5 * np.log(power / (4 * size * n_samples) + POWER_FLOOR)
-
-

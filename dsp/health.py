@@ -11,8 +11,8 @@ SWING, RAIL_SHARE, HUM, HUM_SHARE, LOUDNESS, CONTRAST = range(6)
 """Rows of the vital signs."""
 N_VITALS = 6
 
-HUM_DOMINATES = 0.6
-"""Share of the power in one line. EMG spreads over dozens of such bins."""
+HUM_DOMINATES = 0.75
+"""Share of the power in one line. A hard contraction with a narrow spectrum reaches 0.65 for a moment."""
 RAILS_DOMINATE = 0.5
 """Share of samples on the rails. A hard contraction clips its peaks only."""
 LOUD, STILL_LOUD, IMPOSSIBLY_LOUD = 3.0, 1.5, 30.0

@@ -56,4 +56,6 @@ def refresh_with_placement(profile: Profile, trials: Iterable[Trial]) -> tuple[P
             newest.insert(0, trial)
     kept = (*old[:n_calibrated], *newest, *new)
     fitted = fit(kept, profile.rate)
-    return replace(profile, trials=kept, _fitted=fitted, created=now(), _n_refreshed=len(kept) - n_calibrated), placement
+    return replace(
+        profile, trials=kept, _fitted=fitted, created=now(), _n_refreshed=len(kept) - n_calibrated
+    ), placement

@@ -10,9 +10,9 @@ from ..dsp.discriminant import score_novelty, score_views
 from ..dsp.kernel import Array
 from .errors import require_shape
 
-SHRINKAGE = 0.1
+SHRINKAGE = 0.05
 """Of the pooled covariance, towards a sphere."""
-POOLING = 0.6
+POOLING = 0.7
 """Of each component's covariance, towards the pooled one."""
 MAX_RANK = 32
 
@@ -71,8 +71,8 @@ class Moments:
 class Discriminants:
     """The base classifiers for one set of features, as the plain arrays that the kernels take."""
 
-    def __init__(self, moments: Moments, bounds: Array, mask: Array) -> None:
-        """Fit the projections to the features in `mask`. Components are unit spheres until `shape` is called."""
+    def __init__(self, moments: Moments, bounds: Array, mask: Array, harder: Array) -> None:
+        """Fit the projections to the features in `mask`; `shape` must follow. See `SignalSettings.harder`."""
         n_views, (n_components, n_features) = len(bounds), moments.means.shape
         width = min(n_components - 1, MAX_RANK)
         self.bounds, self.owners = bounds, moments.owners
@@ -90,8 +90,11 @@ class Discriminants:
                 self.whitener[np.ix_(kept, kept)] = whitener
         self.centres = moments.means @ self.projections.swapaxes(1, 2)
         self.whitened_centres = (moments.means @ self.whitener.T).astype(np.float32)
-        self.log_n_features = float(np.log(mask.sum()))
-        self.shape(np.tile(np.eye(width), (n_views, n_components, 1, 1)))
+        self.whitened_harder = (self.whitener @ harder).astype(np.float32)
+        self._projected_harder = self.projections[-1] @ harder
+        self.log_dimensions = float(np.log(mask.sum() * self.ranks[-1]))
+        self.distances = np.zeros((n_views, n_components))
+        """Of the last window scored."""
 
     def covariances(self, residuals: Array, components: Array) -> Array:
         """Views x components x width x width, from each window's offset from its component's mean."""
@@ -102,7 +105,7 @@ class Discriminants:
             result[:, component] = projected @ projected.swapaxes(1, 2) / projected.shape[2]
         return (1 - POOLING) * result + POOLING * np.eye(width)
 
-    def shape(self, covariances: Array) -> None:
+    def shape(self, covariances: Array, has_rest: bool) -> None:
         """Give the components their own covariances in the projected spaces."""
         lower = np.linalg.cholesky(covariances)
         whiteners = np.linalg.inv(lower)
@@ -110,11 +113,15 @@ class Discriminants:
         rows, columns = np.tril_indices(affine.shape[3])
         forms = (affine.swapaxes(2, 3) @ affine)[..., rows, columns]
         self.quadratics = np.ascontiguousarray(forms * np.where(rows == columns, 1, 2))
+        steps = whiteners[-1] @ self._projected_harder
+        linear = np.einsum("ci,cij->cj", steps, affine[-1])
+        curvature = (steps**2).sum(axis=1) * (self.owners >= has_rest)  # a louder rest is not rest
+        self._slopes = np.column_stack([linear[:, :-1] @ self.projections[-1], linear[:, -1], curvature])
         real = np.arange(lower.shape[2]) < self.ranks[:, None, None]
         self.log_scales = -(np.log(np.diagonal(lower, axis1=2, axis2=3)) * real).sum(axis=2)
 
-    def score(self, features: Array, log_densities: Array, distances: Array, novelty: Array) -> None:
-        """Fill the three arrays for one window. Novelty still includes `log_n_features`."""
+    def score(self, features: Array, log_densities: Array, novelty: Array) -> None:
+        """Fill the two arrays for one window. Novelty still includes `log_dimensions`."""
         score_views(
             features,
             self.bounds,
@@ -124,6 +131,15 @@ class Discriminants:
             self.log_scales,
             self.owners,
             log_densities,
-            distances,
+            self.distances,
         )
-        score_novelty(features, self.whitener, self.whitened_centres, self.owners, distances[-1], novelty)
+        score_novelty(
+            features,
+            self.whitener,
+            self.whitened_centres,
+            self.whitened_harder,
+            self._slopes,
+            self.owners,
+            self.distances[-1],
+            novelty,
+        )

@@ -16,8 +16,9 @@ from .settings import VIEWS, SignalSettings
 
 @dataclass(frozen=True, eq=False)
 class Ensemble:
-    """What was fitted. All but the first two fields come from out-of-fold predictions."""
+    """What was fitted. All but the first three fields come from out-of-fold predictions."""
 
+    has_rest: bool
     moments: Moments
     covariances: Array
     """Of each component in each view's projected space."""
@@ -52,9 +53,9 @@ class EnsembleJudge:
         self._ensemble, self._front_end = ensemble, front_end
         self._calibrated = front_end.settings.gain != 0
         self._complete = self._build(self._calibrated)
-        self._complete.shape(ensemble.covariances)
+        self._complete.shape(ensemble.covariances, ensemble.has_rest)
         self.evidence = Evidence(*ensemble.confidence.shape)
-        self._log_densities, self._distances = np.zeros_like(ensemble.confidence), np.zeros_like(ensemble.confidence)
+        self._log_densities = np.zeros_like(ensemble.confidence)
         self._strain = np.zeros(len(VIEWS))
         self.use_channels(self._calibrated)
 
@@ -65,7 +66,7 @@ class EnsembleJudge:
             means, tangent = moments.means.copy(), slice(*settings.view_bounds[VIEWS.index("covariance")])
             means[:, tangent] = without_rows(means[:, tangent], np.repeat(usable, settings.n_copies))
             moments = replace(moments, means=means)
-        return Discriminants(moments, settings.view_bounds, settings.features_of(usable))
+        return Discriminants(moments, settings.view_bounds, settings.features_of(usable), settings.harder)
 
     def use_channels(self, usable: Array) -> bool:
         share = usable.sum() / self._calibrated.sum()
@@ -80,8 +81,8 @@ class EnsembleJudge:
             covariances = self._ensemble.covariances
             width = covariances.shape[2]
             sizes = np.trace(covariances, axis1=2, axis2=3) / width
-            self._classifiers.shape(sizes[:, :, None, None] * np.eye(width))
-        self._usual_novelty = self._ensemble.usual_novelty + self._classifiers.log_n_features
+            self._classifiers.shape(sizes[:, :, None, None] * np.eye(width), self._ensemble.has_rest)
+        self._usual_novelty = self._ensemble.usual_novelty + self._classifiers.log_dimensions
         return True
 
     def restart(self) -> None:
@@ -90,10 +91,11 @@ class EnsembleJudge:
     def weigh(self) -> None:
         ensemble, evidence = self._ensemble, self.evidence
         features = self._front_end.features(self._usable)
-        self._classifiers.score(features, self._log_densities, self._distances, evidence.novelty)
+        self._classifiers.score(features, self._log_densities, evidence.novelty)
         evidence.novelty -= self._usual_novelty
         posteriors(self._log_densities, ensemble.sharpness, evidence.opinions)
-        update_trust(self._distances, ensemble.usual_distances, self._reliability, self._strain, evidence.trust)
+        distances = self._classifiers.distances
+        update_trust(distances, ensemble.usual_distances, self._reliability, self._strain, evidence.trust)
         _, _, evidence.best = combine(evidence.opinions, ensemble.confidence, self._reliability, evidence.belief)
         evidence.doubt, evidence.conflict, evidence.leader = combine(
             evidence.opinions, ensemble.confidence, evidence.trust, evidence.belief

@@ -19,13 +19,15 @@ RELIABILITY = (0.75, 0.75, 0.9, 0.97)
 
 
 def _fit(
-    features: Array, examples: Examples, rows: Array, settings: SignalSettings
+    features: Array, examples: Examples, rows: Array, settings: SignalSettings, has_rest: bool
 ) -> tuple[Moments, Array, Discriminants]:
     components, owners = split_components(examples.labels[rows], examples.rising[rows], examples.activity[rows])
     moments = Moments.fit(features[rows], components, owners)
-    classifiers = Discriminants(moments, settings.view_bounds, settings.features_of(settings.gain != 0))
+    classifiers = Discriminants(
+        moments, settings.view_bounds, settings.features_of(settings.gain != 0), settings.harder
+    )
     covariances = classifiers.covariances(features[rows] - moments.means[components], components)
-    classifiers.shape(covariances)
+    classifiers.shape(covariances, has_rest)
     return moments, covariances, classifiers
 
 
@@ -47,25 +49,29 @@ def fit_ensemble(
 ) -> tuple[Ensemble, Array]:
     """Return the ensemble, and its out-of-fold choice for each example (-1 where there is none)."""
     n_examples, n_classes = len(features), int(examples.labels.max()) + 1
-    log_densities, distances = np.zeros((2, n_examples, len(VIEWS), n_classes))
-    novelty = np.zeros((n_examples, n_classes))
+    log_densities = np.zeros((n_examples, len(VIEWS), n_classes))
+    distances, novelty = np.zeros((n_examples, len(VIEWS))), np.zeros((n_examples, n_classes))
     scored = np.zeros(n_examples, dtype=bool)
+
+    def score(classifiers: Discriminants, rows: Array) -> None:
+        for row in np.flatnonzero(rows):
+            classifiers.score(features[row], log_densities[row], novelty[row])
+            distances[row] = classifiers.distances.min(axis=1)
+        novelty[rows] -= classifiers.log_dimensions
+        scored[rows] = True
+
     for fold in np.unique(examples.folds[examples.folds != NO_FOLD]):
         training = (examples.folds != fold) & (examples.folds != NO_FOLD)
         known = np.unique(examples.labels[training])
         if len(known) < 2:
             continue
-        *_, classifiers = _fit(features, examples, training, settings)
-        for row in np.flatnonzero((examples.folds == fold) & np.isin(examples.labels, known)):
-            classifiers.score(features[row], log_densities[row], distances[row], novelty[row])
-            scored[row] = True
+        *_, classifiers = _fit(features, examples, training, settings, has_rest)
+        score(classifiers, (examples.folds == fold) & np.isin(examples.labels, known))
 
-    moments, covariances, classifiers = _fit(features, examples, np.ones(n_examples, dtype=bool), settings)
+    moments, covariances, classifiers = _fit(features, examples, np.ones(n_examples, dtype=bool), settings, has_rest)
     held_out = scored.copy()
     if not scored.any():  # trials too short to hold anything out
-        for row in range(n_examples):
-            classifiers.score(features[row], log_densities[row], distances[row], novelty[row])
-        scored[:] = True
+        score(classifiers, ~scored)
 
     labels = examples.labels[scored]
     views = log_densities[scored].swapaxes(0, 1)
@@ -73,13 +79,14 @@ def fit_ensemble(
     own_novelty = novelty[scored, labels]
     moving = labels >= has_rest if labels.any() else slice(None)
     ensemble = Ensemble(
+        has_rest=has_rest,
         moments=moments,
         covariances=covariances,
         sharpness=OVERLAP * np.array([_sharpness(view, labels) for view in views]),
         confidence=precision / precision.max(axis=0),
         reliability=np.array(RELIABILITY),
-        usual_distances=np.median(distances[scored].min(axis=2), axis=0) + 1e-9,
-        usual_novelty=float(np.median(own_novelty[moving])) - classifiers.log_n_features,
+        usual_distances=np.median(distances[scored], axis=0) + 1e-9,
+        usual_novelty=float(np.median(own_novelty[moving])),
     )
 
     choices = np.full(n_examples, -1)

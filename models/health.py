@@ -45,7 +45,8 @@ class HealthLimits:
             # Noise swings over about five times its level, so this is a tenth of the quietest seen.
             least_swing=np.where(flat_length <= settings.window_length, quietest / 2, 0.0),
             loudest=loudest,
-            most_hum=np.maximum(3 * np.quantile(hum, 0.99, axis=0), loudest if settings.mains else 1.0),
+            # A notch copes with all but the hum of a lifted electrode.
+            most_hum=np.maximum(3 * np.quantile(hum, 0.99, axis=0), 2 * loudest if settings.mains else 1.0),
             most_contrast=2 * np.quantile(loudness / (others + 1e-9), 0.995, axis=0),
         )
 

@@ -106,6 +106,13 @@ class SignalSettings:
     def n_features(self) -> int:
         return int(self.view_bounds[-1, 1])
 
+    @property
+    def harder(self) -> Array:
+        """How the features change when the whole signal grows by a factor of e."""
+        size = self.n_channels * self.n_copies
+        amplitudes, bands = np.tile([1, 1, 0], 3 * self.n_channels), np.ones(np.ptp(self.view_bounds[1]))
+        return np.concatenate([amplitudes, bands, 2 * np.eye(size)[np.triu_indices(size)]])
+
     def features_of(self, usable: Array) -> Array:
         """Mask of the features that depend on `usable` channels only."""
         copies = np.repeat(usable, self.n_copies)

@@ -54,6 +54,7 @@ def check_signal_form(rate: float, n_channels: int) -> None:
 def clean_trials(trials: Iterable[Trial]) -> tuple[Trial, ...]:
     """Read-only float copies of the trials that hold any samples, under their canonical names."""
     cleaned: list[Trial] = []
+    empty: set[str] = set()
     n_values = 0
     for number, trial in enumerate(trials, 1):
         if not isinstance(trial, Trial):
@@ -64,6 +65,7 @@ def clean_trials(trials: Iterable[Trial]) -> tuple[Trial, ...]:
         except (TypeError, ValueError):
             raise CalibrationError(f"Trial {number} ({name}) must hold numbers, as samples x channels.") from None
         if samples.size == 0:
+            empty.add(name)
             continue
         if samples.ndim not in (1, 2):
             raise CalibrationError(f"Trial {number} ({name}) has {samples.ndim} axes. Give samples x channels.")
@@ -80,6 +82,8 @@ def clean_trials(trials: Iterable[Trial]) -> tuple[Trial, ...]:
         cleaned.append(Trial(samples, name))
     if not cleaned:
         raise CalibrationError("No trial holds any samples. Record a few seconds of each gesture.")
+    if missing := empty - {trial.gesture for trial in cleaned}:
+        raise CalibrationError(f"Every trial of {min(missing)!r} is empty. Record it again, or leave it out.")
     return tuple(cleaned)
 
 

@@ -8,18 +8,20 @@ from ..models.profile import Fitted
 from ..models.validation import precision_of
 from .decision import REST, State
 
-SUPPORT_STEP = 0.4
+SUPPORT_STEP = 0.5
 """A class's support moves this far towards its belief in 20 ms."""
-QUIET_STEP = 0.4
-"""Before the onset detector has fired, support grows only this much as fast."""
-START_SUPPORT, HOLD_SUPPORT = 0.85, 0.4
-START_NOVELTY, HOLD_NOVELTY = 1.1, 2.0
-NOVELTY_SECONDS = 0.45
+START_SUPPORT, HOLD_SUPPORT = 0.9, 0.3
+START_NOVELTY, HOLD_NOVELTY = 1.0, 2.3
+QUIET_NOVELTY = 0.2
+"""Without an onset, only a very familiar gesture starts. A hard gate would lose the weak ones."""
+GREATEST_NOVELTY = 3.0
+"""Beyond this a window is simply strange, and should not take longer to forget."""
+NOVELTY_SECONDS = 0.5
 """Novelty is averaged since the end of rest, over this long at most."""
+AFTERMATH_SECONDS = 0.3
+"""Letting go looks like other gestures. For this long, and before an onset, their support grows half as fast."""
 RELEASE_SHARE = 0.2
 """A command ends when the short window's effort falls to this share of the held one."""
-QUIET_EFFORT = 0.5
-"""Without an onset, a gesture needs this share of its usual effort."""
 SEEN_AT_REST_SECONDS = 0.1
 WEAKEST_STRENGTH = 0.02
 
@@ -43,7 +45,7 @@ class Policy:
         lean = 2 * responsiveness - 1
         self._step = 1 - (1 - SUPPORT_STEP) ** (2**lean * self._hop_seconds / 0.02)
         # A class that was often chosen wrongly out of fold needs more support.
-        allowed_doubt = (1 - START_SUPPORT) * 1.5**lean * (1 + self._precision) / 2
+        allowed_doubt = (1 - START_SUPPORT) * 2**lean * (1 + self._precision) / 2
         self._start_support = (1 - allowed_doubt).tolist()
         self._extra_novelty = 0.3 * lean
 
@@ -58,6 +60,7 @@ class Policy:
         self._novelty = [0.0] * len(self._patterns)
         self._moving_hops = 0
         self._held_effort = 0.0
+        self._last_command, self._aftermath = 0, 0.0
         if await_rest and self._rest is not None:
             self._rest_needed = SEEN_AT_REST_SECONDS
 
@@ -82,6 +85,7 @@ class Policy:
         if self.command is None and leader != self._rest and self._starts(leader):
             self.command = leader
         if self.command is not None:
+            self._last_command, self._aftermath = self.command, AFTERMATH_SECONDS
             return State.ACTIVE
         if resting or not self.onset:
             return State.REST
@@ -95,16 +99,20 @@ class Policy:
 
     def _accumulate(self, leader: int) -> None:
         fall = self._step
-        rise = fall if self.onset else fall * QUIET_STEP
+        rise = fall if self.onset else fall / 2
+        steps = [rise / 2 if self._aftermath > 0 else rise] * len(self._support)
+        steps[self._last_command] = rise
         self._support = [
-            old + (rise if new > old else fall) * (new - old)
-            for old, new in zip(self._support, self._evidence.belief.tolist(), strict=True)
+            old + (step if new > old else fall) * (new - old)
+            for old, new, step in zip(self._support, self._evidence.belief.tolist(), steps, strict=True)
         ]
+        self._aftermath -= self._hop_seconds
         self._moving_hops = 0 if leader == self._rest and self.command is None else self._moving_hops + 1
         # The span grows slowly, so that the strange first windows of a rise are soon forgotten.
         step = 1 / max(1, min(0.75 + self._moving_hops / 4, NOVELTY_SECONDS / self._hop_seconds))
         self._novelty = [
-            old + step * (new - old) for old, new in zip(self._novelty, self._evidence.novelty.tolist(), strict=True)
+            old + step * (min(new, GREATEST_NOVELTY) - old)
+            for old, new in zip(self._novelty, self._evidence.novelty.tolist(), strict=True)
         ]
 
     def _is_familiar(self, label: int, limit: float) -> bool:
@@ -119,11 +127,11 @@ class Policy:
         )
 
     def _starts(self, label: int) -> bool:
-        if self._support[label] < self._start_support[label] or not self._is_familiar(label, START_NOVELTY):
+        familiar = self._is_familiar(label, START_NOVELTY if self.onset else QUIET_NOVELTY)
+        if self._support[label] < self._start_support[label] or not familiar:
             return False
         effort, recent = self._efforts(label)
-        fading = recent < 0.5 * effort
-        if fading or not (self.onset or effort > QUIET_EFFORT):
+        if recent < max(2 * RELEASE_SHARE * effort, 0):  # it is fading, and would be released at once
             return False
         self._held_effort = effort
         self.strength = self._strength(label, effort)
