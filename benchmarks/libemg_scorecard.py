@@ -16,7 +16,9 @@ def described(samples, rate):
     """Each window's end, and its features."""
     size, step = round(0.2 * rate), round(0.05 * rate)
     windows = get_windows(samples, size, step)
-    return size + step * np.arange(len(windows)), FeatureExtractor().extract_feature_group("LS4", windows, array=True)
+    with np.errstate(divide="ignore"):  # a flat channel gives an infinite feature, on which LDA would raise
+        features = FeatureExtractor().extract_feature_group("LS4", windows, array=True)
+    return size + step * np.arange(len(windows)), np.nan_to_num(features, posinf=0, neginf=0)
 
 
 class LibEmg:
