@@ -10,7 +10,7 @@ import typer
 
 from . import options as opt
 from .console import note, tolerate_any_encoding
-from .errors import is_users_error
+from .errors import UsageError, is_users_error
 
 app = typer.Typer(
     help="Recognise gestures from an sEMG armband. Start with: myofuse demo",
@@ -41,21 +41,53 @@ def devices(lsl_scope: opt.LslScope = opt.Scope.MACHINE) -> None:
 def calibrate(
     wearer: opt.Wearer,
     paths: Annotated[list[Path] | None, typer.Argument(metavar="[--from PATH...]", hidden=True)] = None,
-    from_files: Annotated[
-        bool, typer.Option("--from", help="Calibrate from the files or folders that follow.")
+    source: opt.Source = None,
+    gestures: Annotated[
+        str | None, typer.Option(metavar="A,B,C", help="By default fist, open, flexion, extension, pinch.")
+    ] = None,
+    positions: Annotated[int, typer.Option(metavar="1-3", min=1, max=3, help="Repeat in so many arm positions.")] = 1,
+    refresh: Annotated[
+        bool, typer.Option("--refresh", help="Update a profile from one gesture, or with --gestures all from each.")
     ] = False,
+    add: Annotated[str | None, typer.Option(metavar="A,B", help="Add gestures to a profile.")] = None,
+    no_gui: opt.NoGui = False,
+    from_files: Annotated[bool, typer.Option("--from", help="Use the files or folders that follow.")] = False,
     rate: opt.Rate = None,
     channels: opt.Channels = None,
+    baud: opt.Baud = None,
     pattern: opt.Pattern = None,
     rest: opt.RestLabel = None,
     encoding: opt.Encoding = None,
+    lsl_scope: opt.LslScope = opt.Scope.MACHINE,
 ) -> None:
-    """Learn a wearer's gestures."""
+    """Learn a wearer's gestures, from a device or from recordings."""
+    if from_files != bool(paths) or (from_files and source):
+        raise UsageError("Give one WEARER, then either --source SOURCE or --from and some files or folders.")
+    if not from_files and (pattern or rest or encoding):
+        raise UsageError("--pattern, --rest and --encoding describe files. Use them with --from.")
     from ..drivers.files import ReadOptions
-    from .commands.calibrate import calibrate_from_files
+    from .commands.calibrate import Task, calibrate_from_files, calibrate_guided
     from .datasets import Labelling
+    from .sources import SourceOptions
 
-    calibrate_from_files(wearer, paths or [], ReadOptions(rate, channels, encoding=encoding), Labelling(pattern, rest))
+    task = Task(gestures, add, refresh, positions)
+    if paths:
+        calibrate_from_files(
+            wearer, paths, task, ReadOptions(rate, channels, encoding=encoding), Labelling(pattern, rest)
+        )
+    else:
+        calibrate_guided(wearer, task, SourceOptions(source, rate, channels, baud, lsl_scope), gui=not no_gui)
+
+
+@app.command()
+def profiles(
+    wearer: Annotated[str | None, typer.Argument(metavar="[WEARER]", help="Describe this one.")] = None,
+    restore: Annotated[bool, typer.Option("--restore", help="Swap with the profile before the last change.")] = False,
+) -> None:
+    """List the wearers, or describe one."""
+    from .commands.profiles import profiles
+
+    profiles(wearer, restore)
 
 
 @app.command()
@@ -93,6 +125,25 @@ def listen(
     from .commands.listen import listen
 
     listen(outlet, seconds, lsl_scope)
+
+
+@app.command()
+def practice(
+    wearer: opt.Wearer,
+    source: opt.Source = None,
+    task: Annotated[opt.PracticeTask | None, typer.Option(help="By default, both.")] = None,
+    rate: opt.Rate = None,
+    channels: opt.Channels = None,
+    baud: opt.Baud = None,
+    responsiveness: opt.Responsiveness = 0.5,
+    no_gui: opt.NoGui = False,
+    lsl_scope: opt.LslScope = opt.Scope.MACHINE,
+) -> None:
+    """The Motion Test and a cursor task, with saved results. Publishes nothing."""
+    from .commands.practice import practice
+    from .sources import SourceOptions
+
+    practice(wearer, SourceOptions(source, rate, channels, baud, lsl_scope), task, responsiveness, gui=not no_gui)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -10,11 +10,12 @@ from ..drivers.source import SourceError
 from ..realtime.live import LiveLoop
 from ..realtime.recorder import Recorder
 from ..realtime.ring import RESTART
+from .guided.live_refresh import LiveRefresh
 from .monitor import Monitor
 from .snapshot import Snapshot
 from .wearers import Wearer, data_folder
 
-MESSAGE_SECONDS = 8.0
+MESSAGE_SECONDS = 5.0
 
 
 class Controls:
@@ -24,6 +25,7 @@ class Controls:
         self._monitor = Monitor(loop, wearer.name if wearer else "Simulated wearer")
         self.scene = self._monitor.scene
         self._recorder: Recorder | None = None
+        self._refresh: LiveRefresh | None = None
         self._message = ("", 0.0)
 
     def show_message(self, text: str) -> None:
@@ -33,12 +35,17 @@ class Controls:
         snapshot = self._monitor.snapshot()
         snapshot.recording = self._recorder is not None and not self._recorder.failure
         snapshot.message = self._message[0] if time.monotonic() < self._message[1] else ""
+        snapshot.prompt = self._refresh.prompt if self._refresh else ""
         return snapshot
 
     def act(self, action: str, value: Any = None) -> None:
         loop, pipeline, source = self._loop, self._loop.pipeline, self._loop.acquisition.source
         if action == "quit":
             loop.request_stop()
+        elif action in ("pause", "refresh") and self._refresh and self._refresh.prompt:
+            self._refresh.stay_paused |= action == "pause"
+        elif action == "refresh":
+            self._refresh = LiveRefresh(loop, self._wearer, self._notify)
         elif action == "pause":
             loop.submit(lambda: pipeline.set_paused(not pipeline.paused))
         elif action == "responsiveness":

@@ -4,8 +4,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 from numba.core import event
 
+from ..models.training import fit
+from ..models.trial import Trial
 from .console import note
 
 
@@ -25,3 +28,9 @@ class _Announcer(event.Listener):
 def announce_compilation() -> Iterator[None]:
     with event.install_listener("numba:compile", _Announcer()):
         yield
+
+
+def warm_up_calibration() -> None:
+    """Compile and import all that calibration needs now, so that nothing stalls once the wearer is following cues."""
+    noise = np.random.default_rng(0).normal(size=(1000, 2))
+    fit([Trial(noise, "rest"), Trial(5 * noise, "gesture")], 1000.0)

@@ -11,11 +11,19 @@ from .snapshot import Scene
 
 UNTRAINED = "an untrained movement"
 LIVE_HELP = "Space pause   R record   F refresh   - + cautious, responsive   Q quit"
-DEMO_HELP = "1-9 gestures   0 rest   U untrained movement   E electrode off and on"
+
+
+def _numbered(scene: Scene) -> dict[str, str]:
+    gestures = ["rest", *(name for name in scene.classes if name != "rest")]
+    return {str(digit): name for digit, name in enumerate(gestures[:10])}
+
+
+def demo_help(scene: Scene) -> str:
+    keys = "   ".join(f"{digit} {name}" for digit, name in _numbered(scene).items())
+    return f"Simulated arm:   {keys}   U untrained movement   E electrode off or on"
 
 
 def live_action(key: str, scene: Scene, responsiveness: float) -> tuple[str, Any] | None:
-    gestures = ["rest", *(name for name in scene.classes if name != "rest")]
     actions: dict[str, tuple[str, Any]] = {
         " ": ("pause", None),
         "r": ("record", None),
@@ -27,7 +35,7 @@ def live_action(key: str, scene: Scene, responsiveness: float) -> tuple[str, Any
         "e": ("electrode", None),
         "u": ("perform", UNTRAINED),
     }
-    return (actions | {str(digit): ("perform", name) for digit, name in enumerate(gestures[:10])}).get(key.lower())
+    return (actions | {digit: ("perform", name) for digit, name in _numbered(scene).items()}).get(key.lower())
 
 
 def _no_key(timeout: float) -> str:

@@ -3,10 +3,9 @@
 import contextlib
 import gc
 import os
-import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from ..drivers.source import Source
 from ..models.profile import Profile
@@ -23,26 +22,13 @@ from .errors import is_users_error
 from .first_use import announce_compilation
 from .keys import key_reader
 from .run_options import RunOptions
+from .signals import stop_signals
 from .wearers import Wearer
 from .window_link import WindowLink
 
-STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
 BACKLOG_LINES = 3000
 SWITCH_SECONDS = 0.0005
 """How long another Python thread may keep recognition waiting. The default is 5 ms."""
-
-
-@contextlib.contextmanager
-def stop_signals(stop: Callable[[], None]) -> Iterator[None]:
-    """Call `stop` on Ctrl-C and its kin. One that is ignored, as under nohup, stays so."""
-    numbers = [getattr(signal, name) for name in STOP_SIGNALS if hasattr(signal, name)]
-    numbers = [n for n in numbers if n == signal.SIGINT or signal.getsignal(n) != signal.SIG_IGN]
-    before = {number: signal.signal(number, lambda *_: stop()) for number in numbers}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
 
 
 class LiveRun:
@@ -67,7 +53,8 @@ class LiveRun:
 
     def _notify(self, text: str) -> None:
         self._notices.post(text)
-        self._controls.show_message(text)
+        if not text.startswith("Source:"):  # the status line has it
+            self._controls.show_message(text)
 
     def _take(self, step: Step) -> None:
         # Until the source is accepted there is nothing to report, and a refusal must leave stdout empty.

@@ -61,7 +61,7 @@ class Monitor:
             decision.strength,
             (acquisition.problem or "waiting for a fresh window") if decision.state is State.NO_SIGNAL else reason,
             conditions=[CONDITIONS[code] for code in engine.health.condition],
-            source=acquisition.info.description if acquisition.info else "",
+            source=acquisition.info.description.partition(": ")[0] if acquisition.info else "",
             rate=acquisition.flow.rate,
             n_lost=acquisition.n_lost,
             delay=max(float(self._loop.delay), 0.0) + acquisition.flow.packet_seconds,

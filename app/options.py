@@ -12,6 +12,11 @@ class Scope(StrEnum):
     NETWORK = "network"
 
 
+class PracticeTask(StrEnum):
+    MOTION = "motion"
+    CURSOR = "cursor"
+
+
 def _positive(value: float | None) -> float | None:
     if value is not None and not 0 < value < math.inf:
         raise typer.BadParameter("give a positive number")

@@ -11,7 +11,7 @@ from rich.text import Text
 
 from .console import printable
 from .controls import Controls
-from .keys import DEMO_HELP, LIVE_HELP, live_action
+from .keys import LIVE_HELP, demo_help, live_action
 from .snapshot import Scene, Snapshot
 
 FRAME_SECONDS = 0.125
@@ -34,7 +34,7 @@ def render(scene: Scene, snapshot: Snapshot) -> RenderableType:
         Text(f"Channels: {', '.join(faults) or 'all good'}", "yellow" if faults else ""),
         Text(printable(snapshot.status) + "  |  recording" * snapshot.recording),
         Text(f"{LIVE_HELP}   (responsiveness {snapshot.responsiveness:.1f})", "dim"),
-        Text(DEMO_HELP if scene.simulated else "", "dim"),
+        Text(demo_help(scene) if scene.simulated else "", "dim"),
     )
 
 

@@ -72,12 +72,11 @@ class Wearer:
         except OSError as error:
             raise UsageError(f"Cannot write {self.path}: {error.strerror}. Choose another place.") from None
 
-    def save(self, profile: Profile) -> None:
-        """Keep the profile that this one replaces."""
+    def save(self, profile: Profile, keep_previous: bool = True) -> None:
         self.prepare_folder()
         draft = self.beside("previous.part")
         try:
-            if self.path.exists():
+            if keep_previous and self.path.exists():
                 shutil.copyfile(self.path, draft)
             profile.save(self.path)
             if draft.exists():

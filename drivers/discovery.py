@@ -33,7 +33,7 @@ _FIRMWARE = {
 
 
 def find_candidates() -> list[Candidate]:
-    """The likeliest first, and the simulator last."""
+    """Streams and plugged-in devices, then the simulator, then the ports that every computer has."""
     streams = [stream for stream in find_streams() if carries_samples(stream)]
     streams.sort(key=lambda stream: (stream.type().casefold() not in EMG_TYPES, stream.name()))
     found = [
@@ -44,7 +44,9 @@ def find_candidates() -> list[Candidate]:
         )
         for stream in streams
     ]
-    for port in sorted(list_ports.comports(), key=lambda port: (port.vid is None, port.device)):
-        name = "serial port" if port.description == "n/a" else port.description
-        found += [Candidate(f"{kind}:{port.device}", f"{name}, {_FIRMWARE[kind]}") for kind in likely_protocols(port)]
-    return [*found, Candidate("sim", "a simulated armband")]
+    unlikely = [Candidate("sim", "a simulated armband")]
+    for port in sorted(list_ports.comports(), key=lambda port: port.device):
+        name, kinds = "built-in serial port" if port.description == "n/a" else port.description, likely_protocols(port)
+        group = unlikely if kinds == ("text",) else found
+        group += [Candidate(f"{kind}:{port.device}", f"{name}, {_FIRMWARE[kind]}") for kind in kinds]
+    return found + unlikely

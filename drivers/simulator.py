@@ -30,7 +30,9 @@ class Simulator(Playback):
 
     def take(self, count: int) -> Chunk:
         if tour := self._tour:
-            turn, seconds = divmod(self._n_samples / self.rate, REST_SECONDS + HOLD_SECONDS)
-            self.arm.perform("rest" if seconds < REST_SECONDS else tour[int(turn) % len(tour)])
+            resting, period = round(REST_SECONDS * self.rate), round((REST_SECONDS + HOLD_SECONDS) * self.rate)
+            turn, position = divmod(self._n_samples, period)
+            self.arm.perform("rest" if position < resting else tour[turn % len(tour)])
+            count = min(count, (resting if position < resting else period) - position)
         self._n_samples += count
         return Chunk(self.arm.generate(count))

@@ -31,9 +31,28 @@ class Placement(NamedTuple):
         turned = np.roll(samples[:, ::-1] if self.reversed else samples, self.turn, axis=1)
         return -turned if self.inverted else turned
 
+    def describe(self, n_channels: int) -> str:
+        turn = min(self.turn, n_channels - self.turn)
+        if self.reversed:
+            return "The band is on the other way round, and that is corrected."
+        if turn:
+            return f"The band has turned by {turn} electrode{'s' * (turn > 1)}, and that is corrected."
+        return "The band has not turned."
+
     def undo(self, samples: Array) -> Array:
         turned = np.roll(-samples if self.inverted else samples, -self.turn, axis=1)
         return turned[:, ::-1] if self.reversed else turned
+
+
+def telling_gesture(fitted: Fitted) -> str:
+    """The gesture whose pattern looks least like itself under any other placement."""
+    gain = fitted.settings.gain
+    patterns = np.log(fitted.efforts.patterns / np.where(gain != 0, gain, np.inf) + 1e-300) * (gain != 0)
+    others = [Placement(turn, reverse) for turn in range(len(gain)) for reverse in (False, True)][1:]
+    distances = np.min([np.linalg.norm(other.apply(patterns) - patterns, axis=1) for other in others], axis=0)
+    # Of equally telling ones, as with two channels, the strongest.
+    scores = zip(distances.round(6), fitted.efforts.patterns.sum(axis=1), fitted.classes, strict=True)
+    return max(score for score in scores if score[2] != REST)[2]
 
 
 def _held_windows(trial: Trial, fitted: Fitted) -> list[Array]:

@@ -77,6 +77,13 @@ class Pipeline:
     def set_responsiveness(self, responsiveness: float) -> None:
         self.apply(f"{RESPONSIVENESS} {responsiveness:.3f}")
 
+    def replace_engine(self, engine: Engine) -> None:
+        """Go on with a refreshed profile for the same signal and gestures."""
+        engine.n_samples, self.engine = self.engine.n_samples, engine
+        engine.policy.set_responsiveness(self.responsiveness)
+        self.apply("refreshed")
+        self.apply(RESTART)
+
     def set_paused(self, paused: bool) -> None:
         if paused != self.paused:
             self.paused = paused

@@ -1,20 +1,125 @@
 """`myofuse calibrate`."""
 
+import functools
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...drivers.files import ReadOptions
+from ...drivers.lsl_scope import load_lsl
+from ...drivers.simulator import Simulator
+from ...models.adaptation import refresh_with_placement
+from ...models.profile import Profile, check_fit
 from ...models.training import calibrate
-from ..console import note, say
+from ...models.trial import REST, check_signal_form, class_names, gesture_name
+from ...realtime.acquisition import Acquisition
+from ..console import note, say, shell_word
 from ..datasets import Labelling, load_dataset
-from ..first_use import announce_compilation
+from ..errors import UsageError
+from ..first_use import announce_compilation, warm_up_calibration
+from ..gestures import DEFAULT_GESTURES
+from ..guided import goals
+from ..guided.assessment import assess
+from ..guided.draft import Draft
+from ..guided.flow import CalibrationFlow
+from ..presenter import Presenter
+from ..screen import Screen
+from ..sources import SourceOptions
+from ..terminal_flow import print_screen
 from ..wearers import Wearer
 
 
-def calibrate_from_files(name: str, paths: list[Path], options: ReadOptions, labelling: Labelling) -> None:
-    wearer = Wearer.named(name)
-    wearer.prepare_folder()
-    dataset = load_dataset(paths, options, labelling, note)
-    with announce_compilation():
-        profile = calibrate(dataset.trials, dataset.rate)
-    wearer.save(profile)
+@dataclass(frozen=True)
+class Task:
+    """What to calibrate."""
+
+    gestures: str | None = None
+    add: str | None = None
+    refresh: bool = False
+    n_positions: int = 1
+
+    def __post_init__(self) -> None:
+        if self.add and (self.refresh or self.gestures):
+            raise UsageError("--add names its own gestures. Leave out --refresh and --gestures.")
+
+    @property
+    def names(self) -> list[str]:
+        items = (self.add or self.gestures or "").split(",")
+        return list(dict.fromkeys(gesture_name(item) for item in items if item.strip()))
+
+    def goal(self, old: Profile | None) -> goals.Goal:
+        if old and self.refresh:
+            return goals.refreshed(old, self.names)
+        names = self.names or DEFAULT_GESTURES
+        class_names([REST, *names, *(old.gestures if old else ())])
+        return goals.extended(old, names, self.n_positions) if old else goals.new_profile(names, self.n_positions)
+
+
+def _report_saved(name: str, wearer: Wearer, profile: Profile, remark: str) -> None:
+    result = assess(profile)
+    print_screen(
+        Screen(remark) if remark else Screen(result.headline, confusion=result.confusion, advice=result.advice)
+    )
     say(f"Saved {wearer.path}")
+    say(f"Next: myofuse run {shell_word(name)}" + ("" if profile._source else " --source SOURCE"))
+
+
+def calibrate_from_files(name: str, paths: list[Path], task: Task, options: ReadOptions, labelling: Labelling) -> None:
+    wearer = Wearer.named(name)
+    old = wearer.load() if task.refresh or task.add else None
+    wearer.prepare_folder()
+    dataset = load_dataset(paths, replace(options, fallback_rate=old.rate if old else None), labelling, note)
+    trials, remark = dataset.trials, ""
+    if names := task.names:
+        if missing := set(names) - {trial.gesture for trial in trials}:
+            raise UsageError(f"The files hold no trial of {min(missing)!r}. Name gestures from the list above.")
+        trials = [trial for trial in trials if trial.gesture in (*names, REST)]
+    if old:
+        check_fit(old, trials[0].samples.shape[1], dataset.rate)
+    with announce_compilation():
+        if old and task.refresh:
+            profile, placement = refresh_with_placement(old, trials)
+            remark = placement.describe(old.n_channels)
+        elif old:
+            profile = replace(calibrate([*old.trials, *trials], old.rate), _source=old._source)
+        else:
+            profile = calibrate(trials, dataset.rate)
+    wearer.save(profile)
+    _report_saved(name, wearer, profile, remark)
+
+
+def calibrate_guided(name: str, task: Task, options: SourceOptions, gui: bool) -> None:
+    wearer = Wearer.named(name)
+    old = wearer.load() if task.refresh or task.add else None
+    goal = task.goal(old)
+    wearer.prepare_folder()
+    load_lsl(options.lsl_scope)
+    presenter = Presenter(gui)
+    if not options.source and not (old and old._source):
+        options = replace(options, source=presenter.ask_for_source())
+    spec, source = options.spec(old), options.open(old)
+    if isinstance(source, Simulator):
+        source.perform(REST)
+    with announce_compilation():
+        warm_up_calibration()
+    check = functools.partial(check_fit, old) if old else lambda n_channels, rate: check_signal_form(rate, n_channels)
+    feed = Acquisition(source, note, check, old.rate if old else None)
+    draft = None if goal.is_refresh else Draft(wearer.beside("draft"), f"{spec.source} {spec.channels}")
+    saved: list[Profile] = []
+
+    def save(profile: Profile) -> None:
+        saved.append(replace(profile, _source=spec.as_text()))
+        wearer.save(saved[-1], keep_previous=len(saved) == 1)
+
+    flow = CalibrationFlow(goal, feed, draft, save, presenter.attended)
+    feed.start()
+    try:
+        presenter.run(flow, f"myofuse: calibrating {wearer.name}")
+    finally:
+        feed.stop()
+        if draft and flow.recorded and not flow.assessment:
+            note(f"{len(flow.recorded)} finished repetitions are kept. Run the same command to resume.")
+    if not flow.assessment:
+        raise UsageError("The calibration was stopped before its end.")
+    if draft:
+        draft.discard()
+    _report_saved(name, wearer, saved[-1], flow.screen().instruction if goal.is_refresh else "")

@@ -1,24 +1,36 @@
 """The evidence behind the command."""
 
-from PyQt5.QtCore import QRectF
-from PyQt5.QtGui import QColor, QPainter
+import cmath
+
+from PyQt5.QtCore import QPointF, QRectF, Qt
+from PyQt5.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from ..snapshot import Scene, Snapshot
-from .theme import LINE, MUTED, RIGHT, TEXT, Canvas, draw_bar, draw_text, gesture_colour
+from .theme import CENTRE, LINE, MUTED, RIGHT, TEXT, WARNING, Canvas, draw_bar, draw_text, gesture_colour
 
 
 class SnapshotView(Canvas):
     def __init__(self, scene: Scene) -> None:
         super().__init__()
         self.scene, self.snapshot = scene, Snapshot()
+        self._drawn: object = None
+
+    def appearance(self) -> object:
+        """All that shows of the snapshot. Painting is the window's main cost, so it waits for a change."""
+        raise NotImplementedError
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         self.snapshot = snapshot
-        self.update()
+        if self._drawn != (appearance := self.appearance()):
+            self._drawn = appearance
+            self.update()
 
 
 class BeliefBars(SnapshotView):
     """Solid up to the belief, faint on to the plausibility."""
+
+    def appearance(self) -> object:
+        return self.snapshot.gesture, [round(value, 2) for value in (*self.snapshot.belief, self.snapshot.doubt)]
 
     def draw(self, painter: QPainter, width: float, height: float) -> None:
         classes, snapshot = self.scene.classes, self.snapshot
@@ -38,3 +50,68 @@ class BeliefBars(SnapshotView):
             draw_bar(painter, track, belief + snapshot.doubt if snapshot.belief else 0, faint)
             draw_bar(painter, track, belief, colour)
             draw_text(painter, QRectF(x, y, span, row), f"{belief:.0%}", size * 0.9, MUTED, RIGHT)
+
+
+class SourceVotes(SnapshotView):
+    """Each base classifier's choice, with a bar for its probability times its trust; then their conflict."""
+
+    def _votes(self) -> list[tuple[str, float]]:
+        snapshot, classes = self.snapshot, self.scene.classes
+        votes = zip(snapshot.opinions, snapshot.trust, strict=True)
+        return [(classes[row.index(max(row))], round(max(row) * trust, 2)) for row, trust in votes]
+
+    def appearance(self) -> object:
+        return self._votes(), round(self.snapshot.conflict, 2)
+
+    def draw(self, painter: QPainter, width: float, height: float) -> None:
+        votes = self._votes() or [("", 0.0)] * len(self.scene.sources)
+        rows = [(source, *vote) for source, vote in zip(self.scene.sources, votes, strict=True)]
+        rows.append(("conflict", f"{self.snapshot.conflict:.0%}", self.snapshot.conflict))
+        row = height / len(rows)
+        for index, (source, words, share) in enumerate(rows):
+            y, size = index * row, min(row * 0.7, 16)
+            colour = WARNING if index == len(votes) else gesture_colour(words, self.scene.classes)
+            draw_text(painter, QRectF(0, y, width * 0.35, row), source, size, MUTED)
+            draw_text(painter, QRectF(width * 0.37, y, width * 0.35, row), words, size, colour, bold=True)
+            track = QRectF(width * 0.74, y + row * 0.28, width * 0.26, row * 0.44)
+            draw_bar(painter, track, 1, LINE)
+            draw_bar(painter, track, share, colour)
+
+
+class MusclePattern(SnapshotView):
+    """The channels' levels around the arm, over those calibrated for the leading class."""
+
+    def appearance(self) -> object:
+        return self.snapshot.pattern_of, [round(level, 2) for level in self.snapshot.levels]
+
+    def draw(self, painter: QPainter, width: float, height: float) -> None:
+        snapshot, n_channels = self.snapshot, self.scene.n_channels
+        side = min(height, width * 0.58)
+        centre, radius = complex(side / 2, height / 2), side / 2 - 15
+        spokes = [cmath.rect(1, 2 * cmath.pi * (k / n_channels - 0.25)) for k in range(n_channels)]
+
+        def point(spoke: complex, share: float) -> QPointF:
+            place = centre + radius * share * spoke
+            return QPointF(place.real, place.imag)
+
+        for number, spoke in enumerate(spokes, 1):
+            painter.setPen(QColor(LINE))
+            painter.drawLine(point(spoke, 0), point(spoke, 1))
+            at = point(spoke, 1 + 9 / radius)
+            draw_text(painter, QRectF(at.x() - 9, at.y() - 7, 18, 14), str(number), 10, MUTED, CENTRE)
+        colour = gesture_colour(snapshot.pattern_of, self.scene.classes)
+        faint = QColor(colour)
+        faint.setAlpha(120)
+        # Two or three points make no shape, so each channel is then a fan.
+        fan = [1] if n_channels > 3 else [cmath.rect(1, -0.4), cmath.rect(1, 0.4)]
+        for levels, pen, brush in (
+            (snapshot.pattern, QPen(colour, 1), faint),
+            (snapshot.levels, QPen(QColor(TEXT), 2), None),
+        ):
+            painter.setPen(pen)
+            painter.setBrush(Qt.BrushStyle.NoBrush if brush is None else brush)
+            tips = zip(spokes, levels, strict=False)
+            painter.drawPolygon(QPolygonF([point(s * turn, min(level, 1) ** 0.5) for s, level in tips for turn in fan]))
+        for line, (words, paint) in enumerate((("now", TEXT), ("calibrated", colour), (snapshot.pattern_of, colour))):
+            box = QRectF(side + 12, height / 2 - 36 + 19 * line + 10 * (line > 0), width - side - 12, 20)
+            draw_text(painter, box, words, 15, paint, bold=True)

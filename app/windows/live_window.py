@@ -3,42 +3,94 @@
 from collections.abc import Callable
 from typing import Any
 
+from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QKeyEvent
-from PyQt5.QtWidgets import QGridLayout
+from PyQt5.QtWidgets import QGridLayout, QHBoxLayout, QSlider, QVBoxLayout
 
-from ..keys import live_action
+from ..keys import demo_help, live_action
 from ..snapshot import Scene, Snapshot
-from .evidence_views import BeliefBars
-from .theme import WARNING, Window, label, panel
-from .traces import Traces
+from .command_views import TIMELINE_SECONDS, CommandView, Timeline
+from .evidence_views import BeliefBars, MusclePattern, SourceVotes
+from .theme import MUTED, WARNING, Window, button, label, panel
+from .traces import SHOWN_SECONDS, Traces
 
 
 class LiveWindow(Window):
     def __init__(self, scene: Scene, act: Callable[[str, Any], None]) -> None:
         super().__init__(f"myofuse: {scene.wearer}")
         self._scene, self._act, self._snapshot = scene, act, Snapshot()
-        self._traces, self._beliefs = Traces(scene.n_channels, scene.hop_seconds), BeliefBars(scene)
-        self._command, self._explanation = label(size=72, bold=True), label(size=20, colour=WARNING)
-        layout = QGridLayout(self)
-        layout.addWidget(panel("Signal", self._traces), 0, 0, 3, 1)
-        layout.setColumnStretch(0, 3)
-        layout.setColumnStretch(1, 2)
-        layout.addWidget(self._command, 0, 1)
-        layout.addWidget(self._explanation, 1, 1)
-        layout.addWidget(panel("Belief to plausibility", self._beliefs), 2, 1)
+        self._traces = Traces(scene.n_channels, scene.hop_seconds)
+        self._views = [view(scene) for view in (CommandView, BeliefBars, SourceVotes, MusclePattern, Timeline)]
+        command, beliefs, votes, pattern, timeline = self._views
+        timeline.setFixedHeight(44)
+        self.explanation = label(size=22, colour=WARNING, bold=True, wrap=True)
+        self.explanation.setFixedHeight(54)
+        self.status = label(size=14, colour=MUTED)
+
+        left = QVBoxLayout()
+        left.addWidget(panel(f"Signal, last {SHOWN_SECONDS:g} s; shaded while the muscles work", self._traces), 1)
+        left.addWidget(panel(f"Commands, last {TIMELINE_SECONDS:g} s", timeline))
+        right = QGridLayout()
+        headline = panel("", command)
+        if inner := headline.layout():
+            inner.addWidget(self.explanation)
+        right.addWidget(headline, 0, 0, 1, 2)
+        right.addWidget(panel("Belief, and plausibility", beliefs), 1, 0, 2, 1)
+        right.addWidget(panel("Classifiers", votes), 1, 1)
+        right.addWidget(panel("Muscle pattern", pattern), 2, 1)
+        for row, stretch in enumerate((46, 25, 29)):
+            right.setRowStretch(row, stretch)
+        for column in (0, 1):
+            right.setColumnStretch(column, 1)
+        columns = QHBoxLayout()
+        columns.addLayout(left, 1)
+        columns.addLayout(right, 1)
+        layout = QVBoxLayout(self)
+        layout.addLayout(columns, 1)
+        layout.addLayout(self._controls())
+        if scene.simulated:
+            keys = label(size=14)
+            keys.setText(demo_help(scene))
+            layout.addWidget(keys)
+
+    def _controls(self) -> QHBoxLayout:
+        self.buttons = {
+            "pause": button("Pause (Space)"),
+            "record": button("Record (R)"),
+            "refresh": button("Refresh (F)"),
+        }
+        row = QHBoxLayout()
+        for action, widget in self.buttons.items():
+            widget.setCheckable(True)
+            widget.clicked.connect(lambda _, action=action: self._act(action, None))
+            row.addWidget(widget)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setRange(0, 10)
+        self.slider.setPageStep(1)
+        self.slider.setFixedWidth(110)
+        self.slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.slider.actionTriggered.connect(lambda _: self._act("responsiveness", self.slider.sliderPosition() / 10))
+        row.addSpacing(8)
+        for widget in (label("Cautious", 14, MUTED), self.slider, label("Responsive", 14, MUTED)):
+            row.addWidget(widget)
+        self.status.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)  # pyright: ignore
+        row.addWidget(self.status, 1)
+        return row
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         self._snapshot = snapshot
         self._traces.append(snapshot.hops)
         self._traces.show_conditions(snapshot.conditions)
-        self._beliefs.show_snapshot(snapshot)
-        self._command.setText(snapshot.gesture)
-        self._explanation.setText(snapshot.explanation)
+        for view in self._views:
+            view.show_snapshot(snapshot)
+        self.explanation.setText(snapshot.explanation or snapshot.message)
+        self.status.setText(snapshot.status)
+        for action, on in (("pause", snapshot.paused), ("record", snapshot.recording), ("refresh", snapshot.prompt)):
+            self.buttons[action].setChecked(bool(on))
+        if not self.slider.isSliderDown():
+            self.slider.setValue(round(10 * snapshot.responsiveness))
 
     def keyPressEvent(self, a0: QKeyEvent | None) -> None:
-        if (
-            a0
-            and not a0.isAutoRepeat()
-            and (action := live_action(a0.text(), self._scene, self._snapshot.responsiveness))
-        ):
+        key = a0.text() if a0 and not a0.isAutoRepeat() else ""
+        if action := live_action(key, self._scene, self._snapshot.responsiveness):
             self._act(*action)

@@ -101,7 +101,9 @@ def draw_text(
     font.setPixelSize(max(8, round(size)))
     if (width := QFontMetricsF(font).horizontalAdvance(text)) > box.width() > 0:
         font.setPixelSize(max(8, int(size * max(0.95 * box.width() / width, 0.45 if size > 24 else 0.8))))
-        text = QFontMetricsF(font).elidedText(text, Qt.TextElideMode.ElideRight, box.width())
+        # Long names tend to differ at their end.
+        mode = Qt.TextElideMode.ElideMiddle if len(text) > 14 else Qt.TextElideMode.ElideRight
+        text = QFontMetricsF(font).elidedText(text, mode, box.width())
     painter.setFont(font)
     painter.setPen(QColor(colour))
     painter.drawText(box, align | int(Qt.TextFlag.TextDontClip), text)

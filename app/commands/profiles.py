@@ -1,0 +1,54 @@
+"""`myofuse profiles`."""
+
+from datetime import datetime
+
+from ...models.errors import ProfileError
+from ...models.profile import Profile
+from ..console import say, shell_word, table
+from ..errors import UsageError
+from ..guided.assessment import assess
+from ..screen import Screen
+from ..terminal_flow import print_screen
+from ..wearers import Wearer, data_folder
+
+
+def _summary(profile: Profile) -> list[str]:
+    result = assess(profile)
+    try:
+        made = datetime.fromisoformat(profile.created).astimezone().strftime("%Y-%m-%d %H:%M")
+    except ValueError:
+        made = profile.created
+    signal = f"{profile.n_channels} x {profile.rate:g} Hz"
+    return [made, signal, f"{result.verdict}, {result.accuracy:.0%}", ", ".join(profile.gestures)]
+
+
+def _list_all() -> None:
+    rows = []
+    for wearer in Wearer.known():
+        try:
+            rows.append([wearer.name, *_summary(wearer.load())])
+        except ProfileError as error:
+            rows.append([wearer.name, "", "", "unreadable", str(error)])
+    if rows:
+        table(["Wearer", "Calibrated", "Signal", "Quality", "Gestures"], rows)
+    say(f"Profiles are kept in {data_folder()}" if rows else "There are no profiles yet. Try: myofuse calibrate NAME")
+
+
+def profiles(name: str | None, restore: bool) -> None:
+    if name is None:
+        if restore:
+            raise UsageError("--restore needs a wearer: myofuse profiles NAME --restore")
+        _list_all()
+        return
+    wearer = Wearer.named(name)
+    if restore:
+        if not wearer.previous_path.exists():
+            raise UsageError(f"{wearer.name!r} has no previous profile. One is kept at each recalibration.")
+        wearer.save(Profile.load(wearer.previous_path))
+        say("The previous profile is back, and the same command swaps them again.")
+    profile = wearer.load()
+    made, signal, *_ = _summary(profile)
+    source = " ".join(f"--{option} {shell_word(value)}" for option, value in profile._source.items())
+    say(f"{wearer.path}\nCalibrated {made}: {signal}, {len(profile.trials)} trials. {source}")
+    result = assess(profile)
+    print_screen(Screen(result.headline, confusion=result.confusion, advice=result.advice))

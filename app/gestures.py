@@ -1,0 +1,37 @@
+"""The standard gestures: those that have a drawing and an instruction. Any other name works as text."""
+
+DEFAULT_GESTURES = ("fist", "open", "flexion", "extension", "pinch")
+INSTRUCTIONS = {
+    "rest": "Let your arm and hand go limp",
+    "fist": "Close your hand into a fist",
+    "open": "Open your hand and spread the fingers",
+    "flexion": "Bend your wrist towards the palm",
+    "extension": "Bend your wrist back",
+    "pinch": "Press thumb and index finger together",
+    "point": "Point with your index finger",
+    "pronation": "Turn your palm down",
+    "supination": "Turn your palm up",
+}
+_SYNONYMS = {
+    "close": "fist",
+    "close hand": "fist",
+    "hand close": "fist",
+    "power grip": "fist",
+    "open hand": "open",
+    "hand open": "open",
+    "wrist flexion": "flexion",
+    "flex hand": "flexion",
+    "wrist extension": "extension",
+    "extend hand": "extension",
+    "fine grip": "pinch",
+    "pointer": "point",
+}
+
+
+def standard_name(name: str) -> str | None:
+    words = name.casefold().replace("_", " ").replace("-", " ")
+    return words if words in INSTRUCTIONS else _SYNONYMS.get(words)
+
+
+def instruction_for(name: str) -> str:
+    return INSTRUCTIONS.get(standard_name(name) or "", "Make the gesture")

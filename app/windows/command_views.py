@@ -1,0 +1,66 @@
+"""The command: now, and of late."""
+
+import itertools
+from collections import deque
+
+from PyQt5.QtCore import QRectF
+from PyQt5.QtGui import QColor, QPainter
+
+from ..snapshot import Scene, Snapshot
+from .drawings import draw_gesture
+from .evidence_views import SnapshotView
+from .theme import BACKGROUND, CENTRE, FAULT, LINE, MUTED, RIGHT, TEXT, WARNING, draw_bar, draw_text, gesture_colour
+
+TIMELINE_SECONDS = 20.0
+
+
+class CommandView(SnapshotView):
+    def appearance(self) -> object:
+        return self.snapshot.gesture, round(self.snapshot.strength, 2)
+
+    def draw(self, painter: QPainter, width: float, height: float) -> None:
+        name, strength = self.snapshot.gesture, self.snapshot.strength
+        colour, side = gesture_colour(name, self.scene.classes), min(height, width * 0.36)
+        draw_gesture(painter, QRectF(0, 0, side, height), name, colour)
+        left, span = side + 22, width - side - 30
+        draw_text(painter, QRectF(left, 0, span, height * 0.62), name, height * 0.45, colour, bold=True)
+        track = QRectF(left, height * 0.66, span, height * 0.13)
+        draw_bar(painter, track, 1, LINE)
+        draw_bar(painter, track, strength, colour)
+        caption = QRectF(left, height * 0.82, span, height * 0.16)
+        draw_text(painter, caption, "Strength", height * 0.11, MUTED)
+        draw_text(painter, caption, f"{strength:.0%}", height * 0.13, TEXT, RIGHT, bold=True)
+
+
+class Timeline(SnapshotView):
+    """Commands as named blocks; doubt and faults as a thin line below them."""
+
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(scene)
+        self._n_hops = round(TIMELINE_SECONDS / scene.hop_seconds)
+        self._hops: deque[tuple[str, str]] = deque(maxlen=self._n_hops)
+        self._n_seen = 0
+
+    def show_snapshot(self, snapshot: Snapshot) -> None:
+        self._hops.extend((hop.gesture, hop.state) for hop in snapshot.hops)
+        self._n_seen += len(snapshot.hops)
+        super().show_snapshot(snapshot)
+
+    def appearance(self) -> object:
+        return self._n_seen * self.width() // self._n_hops
+
+    def draw(self, painter: QPainter, width: float, height: float) -> None:
+        scale = width / self._n_hops
+        x = width - len(self._hops) * scale
+        painter.fillRect(QRectF(0, height - 6, width, 2), QColor(LINE))
+        for (gesture, state), run in itertools.groupby(self._hops):
+            span = len(list(run)) * scale
+            if state == "active":
+                block = QRectF(x, 0, max(span, 1), height - 12)
+                draw_bar(painter, block, 1, gesture_colour(gesture, self.scene.classes))
+                if span > 24:
+                    draw_text(painter, block, gesture, 12, BACKGROUND, CENTRE, bold=True)
+            elif state != "rest":
+                thickness, colour = (4, WARNING) if state == "uncertain" else (10, FAULT)
+                painter.fillRect(QRectF(x, height - 5 - thickness / 2, max(span, 1), thickness), QColor(colour))
+            x += span

@@ -1,0 +1,126 @@
+"""Pictograms of the standard gestures, made of round-ended strokes in a 100 x 100 box."""
+
+import cmath
+import functools
+
+from PyQt5.QtCore import QPointF, QRectF, Qt
+from PyQt5.QtGui import QColor, QPainter, QPen, QPixmap, QPolygonF
+
+from ..gestures import standard_name
+from .theme import CENTRE, PANEL, TEXT, draw_text
+
+Stroke = tuple[float, ...]
+"""A width, then the x and y of each point."""
+
+_FOREARM: Stroke = (25, 50, 98, 50, 80)
+_PALM: list[Stroke] = [_FOREARM, (22, 41, 54, 42, 72, 58, 72, 61, 54, 41, 54), (24, 50, 60, 50, 70)]
+_CURLED: list[Stroke] = [(10, 34, 38, 34, 53), (10, 45, 35, 45, 53), (10, 56, 36, 56, 54), (9.5, 67, 40, 67, 55)]
+_THUMB_ACROSS: Stroke = (10.5, 34, 73, 27, 61, 48, 60)
+_SIDE_ARM: Stroke = (20, 2, 52, 42, 52)
+
+# Layers from back to front. The strokes of one layer merge; each layer is outlined against those behind it.
+_HANDS: dict[str, list[list[Stroke]]] = {
+    "open": [
+        [
+            *_PALM,
+            (9, 35, 50, 25, 17),
+            (9, 46, 48, 44, 8),
+            (9, 57, 48, 62, 11),
+            (8, 67, 52, 80, 25),
+            (10, 36, 72, 22, 62, 12, 50),
+        ]
+    ],
+    "fist": [_PALM, *([finger] for finger in _CURLED), [_THUMB_ACROSS]],
+    "point": [[*_PALM, (10, 35, 52, 34, 7)], *([finger] for finger in _CURLED[1:]), [_THUMB_ACROSS]],
+    "pinch": [
+        [(7.5, 62, 54, 74, 33, 76, 20)],
+        [(8, 58, 52, 64, 26, 61, 10)],
+        [(8.5, 54, 52, 52, 27, 42, 11)],
+        [
+            (24, 62, 98, 59, 78),
+            (30, 57, 70, 55, 58),
+            (9.5, 48, 52, 39, 33, 25, 33, 17, 46),
+            (10.5, 50, 76, 30, 69, 18, 55),
+        ],
+    ],
+    "rest": [
+        [(7, 62, 50, 83, 49, 93, 59)],
+        [(7.5, 62, 51, 81, 54, 88, 67)],
+        [_SIDE_ARM, (22, 44, 52, 62, 52), (8, 64, 53, 76, 59, 80, 72)],
+        [(8.5, 50, 58, 58, 68, 67, 73)],
+    ],
+    "flexion": [
+        [(8, 62, 66, 75, 82, 77, 91)],
+        [_SIDE_ARM, (21, 44, 53, 56, 68), (9, 58, 70, 66, 85, 66, 95)],
+        [(8.5, 45, 62, 44, 75, 48, 85)],
+    ],
+    "extension": [
+        [(8, 54, 36, 60, 18, 62, 7)],
+        [_SIDE_ARM, (21, 44, 51, 55, 35), (9, 58, 34, 69, 20, 73, 10)],
+        [(8.5, 54, 50, 68, 48, 78, 41)],
+    ],
+    "pronation": [
+        [_SIDE_ARM, (17, 44, 52, 66, 52), (9, 66, 49, 96, 51)],
+        [(8, 52, 57, 62, 66, 73, 67)],
+    ],
+    "supination": [
+        [(8, 52, 47, 62, 38, 73, 37)],
+        [_SIDE_ARM, (17, 44, 52, 66, 52), (9, 66, 55, 86, 55, 96, 50)],
+    ],
+}
+# Centre, radii, and the angles from and to (degrees, clockwise from the right) of an arrow along an ellipse.
+_ARROWS = {
+    "flexion": (44 + 52j, 48, 48, -22, 28),
+    "extension": (44 + 52j, 48, 48, 28, -22),
+    "pronation": (24 + 52j, 11, 26, -140, 110),
+    "supination": (24 + 52j, 11, 26, 140, -110),
+}
+
+
+def _stroke(painter: QPainter, width: float, points: list[complex], colour: QColor | str) -> None:
+    painter.setPen(
+        QPen(QColor(colour), width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
+    )
+    painter.drawPolyline(QPolygonF([QPointF(point.real, point.imag) for point in points]))
+
+
+def _draw_arrow(painter: QPainter, centre: complex, across: float, down: float, start: float, end: float) -> None:
+    turns = (cmath.rect(1, (start + (end - start) * step / 20) * cmath.pi / 180) for step in range(21))
+    arc = [centre + complex(across * turn.real, down * turn.imag) for turn in turns]
+    back = 7 * (arc[-3] - arc[-1]) / abs(arc[-3] - arc[-1])
+    head = [arc[-1] + back * cmath.rect(1, 0.6), arc[-1], arc[-1] + back * cmath.rect(1, -0.6)]
+    for width, colour in ((5.5, PANEL), (2.8, TEXT)):
+        _stroke(painter, width, arc, colour)
+        _stroke(painter, width, head, colour)
+
+
+@functools.lru_cache(maxsize=32)
+def _picture(name: str, size: int, colour: str) -> QPixmap:
+    picture = QPixmap(size, size)
+    picture.fill(QColor(0, 0, 0, 0))
+    painter = QPainter(picture)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.scale(size / 102, size / 102)
+    for layer in _HANDS[name]:
+        for extra, paint in ((2.6, PANEL), (0, colour)):
+            for width, *numbers in layer:
+                _stroke(painter, width + extra, list(map(complex, numbers[::2], numbers[1::2])), paint)
+    if name in _ARROWS:
+        _draw_arrow(painter, *_ARROWS[name])
+    painter.end()
+    return picture
+
+
+def draw_gesture(painter: QPainter, box: QRectF, name: str, colour: QColor) -> None:
+    """A gesture without a drawing gets its first letters in a ring."""
+    side = min(box.width(), box.height())
+    square = QRectF(box.center().x() - side / 2, box.center().y() - side / 2, side, side)
+    if standard := standard_name(name):
+        device = painter.device()
+        picture = _picture(standard, max(1, round(side * (device.devicePixelRatioF() if device else 1))), colour.name())
+        painter.drawPixmap(square, picture, QRectF(picture.rect()))
+    else:
+        painter.setPen(QPen(colour, side / 28))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawEllipse(square.center(), side * 0.42, side * 0.42)
+        draw_text(painter, square.adjusted(side / 6, 0, -side / 6, 0), name[:3], side * 0.3, colour, CENTRE, bold=True)

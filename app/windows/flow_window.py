@@ -1,0 +1,87 @@
+"""The window of a guided flow: calibration or practice."""
+
+from collections.abc import Callable
+
+from PyQt5.QtCore import Qt, QTimer
+from PyQt5.QtGui import QCloseEvent, QKeyEvent
+from PyQt5.QtWidgets import QHBoxLayout, QVBoxLayout
+
+from ..screen import Choice, Flow
+from .screen_views import Headline, ScreenView
+from .theme import WARNING, Window, application, button, label, panel
+
+FRAME_MILLISECONDS = 25
+MOST_CHOICES = 4
+LONGEST_LABEL = 44
+
+
+class FlowWindow(Window):
+    def __init__(self, flow: Flow, title: str, stopped: Callable[[], bool] = lambda: False) -> None:
+        super().__init__(title)
+        self._flow, self._stopped = flow, stopped
+        self.error: Exception | None = None
+        """What the flow raised. PyQt would abort the process if it escaped from a slot."""
+        self._headline, self._view = Headline(), ScreenView()
+        self.advice, self.notice = label(size=19, wrap=True), label(size=24, colour=WARNING, bold=True, wrap=True)
+        self._choices: list[Choice] = []
+        self.buttons = [button("", main=index == 0) for index in range(MOST_CHOICES)]
+        row = QHBoxLayout()
+        row.addStrut(42)
+        row.addStretch()
+        for index, widget in enumerate(self.buttons):
+            widget.clicked.connect(lambda _, index=index: self._step(self._choices[index].key))
+            row.addWidget(widget)
+        row.addStretch()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(24, 16, 24, 16)
+        layout.addWidget(self._headline)
+        layout.addWidget(panel("", self._view), 1)
+        for text in (self.advice, self.notice):
+            text.setAlignment(Qt.AlignmentFlag.AlignCenter)
+            layout.addWidget(text)
+        layout.addLayout(row)
+        self._show()
+        self._timer = QTimer(self)
+        self._timer.timeout.connect(self._step)
+        self._timer.start(FRAME_MILLISECONDS)
+
+    def _step(self, key: str = "") -> None:
+        try:
+            self._flow.choose(key) if key else self._flow.poll(0)
+            self._show()
+        except Exception as error:
+            self.error = error
+        if self.error or self._flow.finished or self._stopped():
+            self.close()
+
+    def _show(self) -> None:
+        screen = self._headline.shown = self._view.shown = self._flow.screen()
+        self.advice.setText("\n".join(screen.advice))
+        self.advice.setVisible(bool(screen.advice))
+        self.notice.setText(screen.notice)
+        self.notice.setVisible(not screen.advice)  # kept even when empty, so that the cue does not jump
+        self._choices = screen.choices
+        for index, widget in enumerate(self.buttons):
+            widget.setVisible(index < len(screen.choices))
+            for choice in screen.choices[index : index + 1]:
+                widget.setText(f"{choice.label[:LONGEST_LABEL]} ({choice.key_name})".replace("&", "&&"))
+        if layout := self.layout():
+            layout.activate()
+        self._headline.update()
+        self._view.update()
+
+    def keyPressEvent(self, a0: QKeyEvent | None) -> None:
+        if a0 and a0.text() and not a0.isAutoRepeat():
+            self._step(a0.text().lower().replace("\r", "\n"))
+
+    def closeEvent(self, a0: QCloseEvent | None) -> None:
+        self._timer.stop()
+
+
+def run_in_window(flow: Flow, title: str, stopped: Callable[[], bool]) -> None:
+    app = application()
+    window = FlowWindow(flow, title, stopped)
+    window.show()
+    app.exec()
+    if window.error:
+        raise window.error

@@ -1,0 +1,158 @@
+"""The middle of a guided flow's window: a cue, the signal check, a result or the cursor's arena."""
+
+import math
+
+from PyQt5.QtCore import QPointF, QRectF, Qt
+from PyQt5.QtGui import QColor, QPainter, QPen
+
+from ..screen import Arena, Confusion, Screen
+from .drawings import draw_gesture
+from .theme import (
+    ACCENT,
+    BACKGROUND,
+    CENTRE,
+    FAULT,
+    GOOD,
+    LINE,
+    MUTED,
+    RIGHT,
+    TEXT,
+    WARNING,
+    Canvas,
+    draw_bar,
+    draw_text,
+)
+
+
+def _ring(painter: QPainter, centre: QPointF, radius: float, thickness: float, share: float, colour: str) -> None:
+    box = QRectF(centre.x() - radius, centre.y() - radius, 2 * radius, 2 * radius)
+    painter.setPen(QPen(QColor(colour), thickness, Qt.PenStyle.SolidLine, Qt.PenCapStyle.FlatCap))
+    painter.drawArc(box, 90 * 16, -round(360 * 16 * share))
+
+
+def _draw_cue(painter: QPainter, width: float, height: float, screen: Screen) -> None:
+    colour = GOOD if screen.holding else MUTED
+    draw_gesture(painter, QRectF(width * 0.3, 0, width * 0.4, height), screen.gesture, QColor(colour))
+    if screen.countdown is not None:
+        centre, radius = QPointF(width * 0.14, height * 0.45), min(width * 0.085, height * 0.3)
+        _ring(painter, centre, radius, radius / 6, 1, LINE)
+        _ring(painter, centre, radius, radius / 6, 1 - screen.phase, colour)
+        number = QRectF(centre.x() - radius, centre.y() - radius, 2 * radius, 2 * radius)
+        draw_text(painter, number, str(max(1, math.ceil(screen.countdown))), radius, TEXT, CENTRE, bold=True)
+        below = QRectF(0, centre.y() + radius * 1.2, width * 0.28, height * 0.14)
+        draw_text(painter, below, "Hold" if screen.holding else "Relax", height * 0.09, colour, CENTRE, bold=True)
+    if screen.meter:
+        title, share = screen.meter
+        track = QRectF(width * 0.83, height * 0.04, width * 0.06, height * 0.78)
+        draw_bar(painter, track, 1, LINE)
+        draw_bar(painter, track.adjusted(0, track.height() * (1 - min(share, 1)), 0, 0), share > 0.005, WARNING)
+        draw_text(
+            painter,
+            QRectF(width * 0.72, height * 0.85, width * 0.28, height * 0.12),
+            title,
+            height * 0.07,
+            TEXT,
+            CENTRE,
+        )
+
+
+def _draw_findings(painter: QPainter, width: float, height: float, screen: Screen) -> None:
+    row = min(height / len(screen.findings), 56)
+    size = min(row * 0.66, 22)
+    for index, finding in enumerate(screen.findings):
+        y, colour = index * row, FAULT if finding.problem else GOOD
+        draw_text(painter, QRectF(10, y, 150, row), f"Channel {index + 1}", size, MUTED)
+        draw_text(painter, QRectF(165, y, 170, row), finding.problem or "good", size, colour, bold=True)
+        draw_text(painter, QRectF(340, y, width - 340, row), finding.remedy, size * 0.85, TEXT)
+
+
+def _draw_confusion(painter: QPainter, width: float, height: float, confusion: Confusion) -> None:
+    n_classes, names, header = len(confusion.classes), width * 0.17, 46
+    across = min((width - names) / (n_classes + 1.3), 130)
+    down = min((height - header) / n_classes, 70)
+    left, size = names + (width - names - across * (n_classes + 1.3)) / 2, min(down * 0.6, across * 0.3, 22)
+    draw_text(painter, QRectF(left, 0, across * n_classes, 20), "Recognised as, %", 14, MUTED, CENTRE)
+    draw_text(painter, QRectF(left - names, 20, names - 12, 24), "Cued", 14, MUTED, RIGHT)
+    draw_text(painter, QRectF(left + across * n_classes, 20, across * 1.3, 24), "Right", 14, MUTED, CENTRE)
+    for row, (name, shares) in enumerate(zip(*confusion, strict=True)):
+        y = header + row * down
+        draw_text(painter, QRectF(left + row * across + 2, 20, across - 4, 24), name, min(size, 17), TEXT, CENTRE)
+        draw_text(painter, QRectF(left - names, y, names - 12, down), name, size, TEXT, RIGHT)
+        total = QRectF(left + across * n_classes, y, across * 1.3, down)
+        draw_text(
+            painter, total, f"{shares[row]:.0%}", size * 1.1, TEXT if shares[row] >= 0.85 else FAULT, CENTRE, True
+        )
+        for column, share in enumerate(shares):
+            cell = QRectF(left + column * across, y, across, down).adjusted(1.5, 1.5, -1.5, -1.5)
+            colour = QColor(ACCENT if row == column else FAULT)
+            colour.setAlphaF(math.sqrt(share))
+            draw_bar(painter, cell, 1, BACKGROUND)
+            draw_bar(painter, cell, 1, colour)
+            if share >= 0.005:
+                draw_text(painter, cell, f"{100 * share:.0f}", size, BACKGROUND if share > 0.4 else TEXT, CENTRE, True)
+
+
+def _draw_table(painter: QPainter, width: float, height: float, table: list[list[str]]) -> None:
+    row, column = min(height / len(table), 58), width / len(table[0])
+    for index, cells in enumerate(table):
+        for place, cell in enumerate(cells):
+            box, size = QRectF(place * column, index * row, column - 8, row), row * (0.42 if index else 0.34)
+            draw_text(painter, box, cell, size, ACCENT if index == 1 else MUTED, CENTRE, bold=index <= 1)
+
+
+def _draw_arena(painter: QPainter, width: float, height: float, arena: Arena) -> None:
+    is_plane = any(way.imag for way in arena.moves.values())
+    scale = min(width / 2 - 190, height / 2 - 4) if is_plane else width / 2 - 190
+
+    def place(position: complex) -> QPointF:
+        return QPointF(width / 2 + scale * position.real, height / 2 - scale * position.imag)
+
+    for name, way in arena.moves.items():
+        painter.setPen(QPen(QColor(LINE), 2))
+        painter.drawLine(place(0), place(way))
+        corner = place(way) + QPointF(-180 if way == -1 else 30 if way.imag else 10, {1j: 0, -1j: -56}.get(way, -28))
+        draw_gesture(painter, QRectF(corner.x(), corner.y(), 56, 56), name, QColor(MUTED))
+        draw_text(painter, QRectF(corner.x() + 62, corner.y(), 112, 56), name, 20, TEXT)
+    _ring(painter, place(arena.target), arena.radius * scale, 5, 1, WARNING)
+    _ring(painter, place(arena.target), arena.radius * scale + 8, 7, arena.dwell, GOOD)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(QColor(ACCENT))
+    painter.drawEllipse(place(arena.cursor), 9.0, 9.0)
+
+
+class ScreenView(Canvas):
+    def __init__(self) -> None:
+        super().__init__()
+        self.shown = Screen("")
+
+    def draw(self, painter: QPainter, width: float, height: float) -> None:
+        screen = self.shown
+        if screen.gesture:
+            _draw_cue(painter, width, height, screen)
+        elif screen.findings:
+            _draw_findings(painter, width, height, screen)
+        elif screen.confusion:
+            _draw_confusion(painter, width, height, screen.confusion)
+        elif screen.table:
+            _draw_table(painter, width, height, screen.table)
+        elif screen.arena:
+            _draw_arena(painter, width, height, screen.arena)
+
+
+class Headline(Canvas):
+    """The title, the instruction, and a segment for each repetition."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.shown = Screen("")
+        self.setFixedHeight(128)
+
+    def draw(self, painter: QPainter, width: float, height: float) -> None:
+        screen = self.shown
+        colour = GOOD if screen.holding else FAULT if screen.title.startswith("Poor") else TEXT
+        draw_text(painter, QRectF(0, 14, width, 70), screen.title, 56, colour, CENTRE, bold=True)
+        draw_text(painter, QRectF(0, 86, width, 38), screen.instruction, 28, MUTED, CENTRE)
+        done, total = screen.progress or (0, 0)
+        for index in range(total):
+            segment = QRectF(index * width / total, 0, max(width / total - 4, 1), 9)
+            draw_bar(painter, segment, 1, ACCENT if index < done else TEXT if index == done else LINE)

@@ -1,0 +1,44 @@
+"""Frames a second of the live window at 8 x 4000 Hz, beside an empty window that repaints. Needs a display."""
+
+import time
+
+from myofuse.app.commands.demo import simulated_trials
+from myofuse.app.controls import Controls
+from myofuse.app.window_link import FRAME_SECONDS
+from myofuse.app.windows.live_window import LiveWindow
+from myofuse.app.windows.theme import Window, application
+from myofuse.drivers.forearm import Forearm
+from myofuse.drivers.simulator import Simulator
+from myofuse.models import calibrate
+from myofuse.realtime.live import LiveLoop
+from myofuse.realtime.pipeline import Pipeline
+
+
+def measure(app, window, draw, seconds):
+    """Frames a second at the product's pace, and the median milliseconds that one takes."""
+    window.show()
+    costs, began = [], time.perf_counter()
+    while (start := time.perf_counter()) < began + seconds:
+        draw()
+        app.processEvents()
+        app.processEvents()  # the plot asks for its repaint one event later
+        costs.append(time.perf_counter() - start)
+        time.sleep(max(0, FRAME_SECONDS - costs[-1]))
+    return len(costs) / seconds, 1000 * sorted(costs)[len(costs) // 2]
+
+
+def main():
+    app = application()
+    profile = calibrate(simulated_trials(Forearm(8, 4000, seed=1)), 4000)
+    loop = LiveLoop(Pipeline(profile), Simulator(8, 4000), None, print)
+    controls = Controls(loop, None, print)
+    loop.start()
+    empty, live = Window("empty"), LiveWindow(controls.scene, controls.act)
+    _, bare = measure(app, empty, empty.update, 5)
+    rate, cost = measure(app, live, lambda: live.show_snapshot(controls.snapshot()), 10)
+    loop.stop()
+    print(f"{rate:.0f} frames a second; {cost:.1f} ms a frame, against {bare:.1f} ms for an empty window")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,24 @@
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture
+def show(qtbot, request):
+    """Opens a window. With MYOFUSE_SCREENSHOTS set to a folder, `window.shoot()` saves its picture there."""
+
+    def opened(window):
+        def shoot(name=""):
+            picture = window.grab()
+            assert (window.width(), window.height()) == (1260, 670), "the content made the window grow"
+            if folder := os.environ.get("MYOFUSE_SCREENSHOTS"):
+                picture.save(str(Path(folder) / f"{request.node.name[5:25]}-{name}.png"))
+            return picture.toImage()
+
+        qtbot.addWidget(window)
+        window.show()
+        window.shoot = shoot
+        return window
+
+    return opened

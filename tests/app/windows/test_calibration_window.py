@@ -1,0 +1,119 @@
+import pytest
+from PyQt5.QtCore import Qt
+
+from myofuse.app.gestures import DEFAULT_GESTURES
+from myofuse.app.guided import goals
+from myofuse.app.guided.draft import Draft
+from myofuse.app.guided.flow import Stage
+from myofuse.app.windows import flow_window
+from myofuse.app.windows.flow_window import FlowWindow
+from myofuse.app.windows.source_picker import SourcePicker
+from myofuse.realtime import Recognizer
+from tests.support.wearer import FollowingWearer
+
+
+@pytest.fixture
+def begin(show, qtbot, tmp_path, monkeypatch, profile):
+    monkeypatch.setattr(flow_window, "FRAME_MILLISECONDS", 1)
+
+    def begun(gestures=("fist", "open"), **behaviour):
+        wearer = FollowingWearer(goals.new_profile(gestures, 1), Draft(tmp_path / "draft", "sim"), **behaviour)
+        window = show(FlowWindow(wearer.flow, "test"))
+        window.until = lambda condition: qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
+        window.press = lambda words: qtbot.mouseClick(
+            next(b for b in window.buttons if b.isVisible() and b.text().startswith(words)), Qt.LeftButton
+        )
+        window.until(lambda: wearer.flow.screen().findings)
+        return wearer, wearer.flow, window
+
+    return begun
+
+
+def test_following_the_default_cues_gives_a_good_profile_within_two_minutes(begin, qtbot, arm):
+    wearer, flow, window = begin(DEFAULT_GESTURES)
+    qtbot.keyClick(window, Qt.Key_Return)
+    window.until(lambda: flow.screen().title == "Now: pinch" and flow.screen().meter[1] > 0.3)
+    window.shoot("cue")
+    window.until(lambda: flow.stage is Stage.RESULT)
+    window.shoot("result")
+    assert wearer.seconds < 110
+    assert flow.screen().title.startswith("Good")
+    assert Recognizer(wearer.saved[-1]).push(arm.hold("flexion", 1))[-1].gesture == "flexion"
+    window.press("Finish")
+    assert not window.isVisible()
+
+
+def test_the_signal_check_names_the_channel_and_the_remedy(begin):
+    wearer, flow, window = begin()
+    wearer.arm.detached = {2}
+    wearer.wiring = lambda samples: samples * [1, 1, 1, 1, 0, 1, 1, 1]
+    window.until(lambda: flow.screen().findings[2].problem == "mains hum")
+    window.until(lambda: window.buttons[0].text().startswith("Start anyway"))
+    window.shoot()
+    assert [finding.problem for finding in flow.screen().findings] == ["", "", "mains hum", "", "flat", "", "", ""]
+
+
+def test_a_missed_cue_is_asked_for_again_at_once(begin):
+    wearer, flow, window = begin(does=lambda gesture: "rest" if gesture == "open" else gesture)
+    window.press("Start")
+    window.until(lambda: "No contraction" in window.notice.text())
+    wearer.does = lambda gesture: gesture
+    assert (flow.screen().gesture, len(flow.recorded)) == ("open", 2)
+    window.shoot()
+    window.until(lambda: flow.stage is Stage.RESULT)
+    assert (flow.assessment.verdict, len(wearer.saved[-1].trials)) == ("good", 9)
+
+
+@pytest.mark.parametrize("remedy", ["Record fist and <b>grip&", "Drop <b>grip&"])
+def test_twin_gestures_are_called_poor_and_can_be_mended(begin, remedy):
+    wearer, flow, window = begin(("fist", "open", "<b>grip&"), does=lambda name: name.replace("<b>grip&", "fist"))
+    window.press("Start")
+    window.until(lambda: window.advice.text())
+    window.shoot()
+    assert (flow.assessment.verdict, flow.assessment.pair) == ("poor", ("fist", "<b>grip&"))
+    assert "“<b>grip&”" in window.advice.text()
+    assert window.advice.textFormat() == Qt.PlainText
+    wearer.does, before = lambda gesture: gesture, wearer.seconds
+    window.press(remedy)
+    window.until(lambda: len(wearer.saved) == 2)
+    assert flow.assessment.verdict == "good"
+    assert (len(wearer.saved[-1].gestures), wearer.seconds - before) == ((2, 0) if "Drop" in remedy else (3, 30))
+
+
+def test_a_dropout_and_a_closed_window_lose_no_finished_repetition(begin):
+    wearer, flow, window = begin()
+    window.press("Start")
+    window.until(lambda: len(flow.recorded) == 4 and flow.stage is Stage.HOLD)
+    wearer.problem = "the port was disconnected"
+    window.until(lambda: "disconnected" in window.notice.text() and flow.stage is Stage.PREPARE)
+    wearer.problem = ""
+    window.until(lambda: len(flow.recorded) == 6)
+    window.close()
+
+    n_kept = len(flow.recorded)
+    wearer, flow, window = begin()
+    assert f"{n_kept} repetitions are kept" in flow.screen().notice
+    window.until(lambda: window.buttons[0].text().startswith("Resume"))
+    window.press("Resume")
+    before = wearer.seconds
+    window.until(lambda: flow.stage is Stage.RESULT)
+    assert (wearer.seconds - before, flow.assessment.verdict) == (5 * (9 - n_kept), "good")
+
+
+def test_pause_stops_the_clock_and_redo_goes_back(begin, qtbot):
+    _, flow, window = begin()
+    window.press("Start")
+    window.until(lambda: flow.screen().title == "Now: open")
+    qtbot.keyClick(window, Qt.Key_Space)
+    qtbot.wait(200)
+    assert (flow.screen().title, len(flow.recorded)) == ("Paused. Next: open", 2)
+    qtbot.keyClick(window, "r")
+    assert flow.screen().title == "Next: fist"
+
+
+def test_the_picker_offers_what_it_finds(show, qtbot):
+    picker = show(SourcePicker())
+    (row,) = [row for row in range(picker.list.count()) if picker.list.item(row).text().startswith("sim ")]
+    picker.list.setCurrentRow(row)
+    qtbot.mouseClick(picker.use, Qt.LeftButton)
+    assert (picker.chosen, picker.isVisible()) == ("sim", False)

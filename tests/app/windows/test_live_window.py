@@ -1,0 +1,83 @@
+import numpy as np
+import pytest
+from PyQt5.QtCore import Qt, QTimer
+
+from myofuse.app.controls import Controls
+from myofuse.app.wearers import Wearer
+from myofuse.app.windows.live_window import LiveWindow
+from myofuse.drivers.forearm import Forearm
+from myofuse.drivers.simulator import Simulator
+from myofuse.models import Trial, calibrate
+from myofuse.realtime.live import LiveLoop
+from myofuse.realtime.pipeline import Pipeline
+
+
+@pytest.fixture
+def run(show, qtbot):
+    started = []
+
+    def start(profile):
+        source = Simulator(profile.n_channels, profile.rate, tour=(), seed=3)
+        loop = LiveLoop(Pipeline(profile), source, None, print)
+        controls = Controls(loop, Wearer.named("ann"), lambda text: controls.show_message(text))
+        window = show(LiveWindow(controls.scene, controls.act))
+        timer = QTimer(window)
+        timer.timeout.connect(lambda: window.show_snapshot(controls.snapshot()))
+        timer.start(25)
+        window.until = lambda condition: qtbot.waitUntil(lambda: bool(condition(window._snapshot)), timeout=20_000)
+        loop.start()
+        started.append((loop, controls))
+        window.until(lambda shown: shown.state == "rest")
+        return window, source
+
+    yield start
+    for loop, controls in started:
+        assert loop.stop()
+        assert controls.close()
+
+
+def test_keys_move_the_arm_pull_an_electrode_and_pause(run, profile, qtbot):
+    window, _ = run(profile)
+    at_rest = window.shoot("rest")
+    qtbot.keyClick(window, "1")
+    window.until(lambda shown: shown.gesture == "fist" and shown.strength > 0.3)
+    qtbot.keyClick(window, "e")
+    window.until(lambda shown: shown.conditions[2] == "mains hum" and shown.gesture == "fist")
+    assert window.shoot("fist") != at_rest
+    qtbot.keyClick(window, Qt.Key_Space)
+    window.until(lambda shown: shown.paused and shown.gesture == "rest")
+    assert (window.explanation.text()[:6], window.buttons["pause"].isChecked()) == ("Paused", True)
+    qtbot.mouseClick(window.buttons["pause"], Qt.LeftButton)
+    window.until(lambda shown: "relax your arm" in window.explanation.text())
+    qtbot.keyClick(window, "0")
+    window.until(lambda shown: shown.state == "rest")
+    qtbot.wait(300)
+    qtbot.keyClick(window, "u")
+    window.until(lambda shown: "like no calibrated gesture" in window.explanation.text())
+    window.shoot("unknown")
+
+
+def test_record_refresh_and_responsiveness(run, profile, qtbot, home):
+    window, source = run(profile)
+    window.slider.triggerAction(window.slider.SliderToMaximum)
+    qtbot.mouseClick(window.buttons["record"], Qt.LeftButton)
+    window.until(lambda shown: shown.recording and shown.responsiveness == 1)
+    generate = source.arm.generate
+    source.arm.generate = lambda count: np.roll(generate(count), 2, axis=1)
+    qtbot.mouseClick(window.buttons["refresh"], Qt.LeftButton)
+    window.until(lambda shown: "Now:" in shown.prompt and shown.paused)
+    window.until(lambda shown: "turned by 2 electrodes" in shown.message and not shown.paused)
+    qtbot.wait(600)
+    qtbot.keyClick(window, "2")
+    window.until(lambda shown: shown.gesture == "open")
+    assert (home / "ann.myofuse").exists()
+    assert "#! responsiveness 1.000" in next(home.glob("ann.*.csv")).read_text()
+
+
+@pytest.mark.parametrize(("n_channels", "n_gestures"), [(2, 2), (16, 15)])
+def test_sizes(run, qtbot, n_channels, n_gestures):
+    arm, names = Forearm(n_channels, 1000, seed=0), [f"<i>a long gesture name {n}" for n in range(n_gestures)]
+    window, _ = run(calibrate([Trial(arm.hold(name, 2), name) for name in ["rest", *names] * 2], 1000))
+    qtbot.keyClick(window, "2")
+    window.until(lambda shown: shown.gesture == names[1])
+    window.shoot()

@@ -1,0 +1,36 @@
+"""A simulated wearer who watches a calibration's screen, faster than real time."""
+
+import numpy as np
+
+from myofuse.app.guided.flow import CalibrationFlow
+from myofuse.drivers.forearm import Forearm
+from myofuse.drivers.source import SourceInfo
+from myofuse.realtime.ring import RESTART, Batch
+
+EFFORTS = {"light": 0.35, "medium": 0.6, "firm": 0.85}
+
+
+class FollowingWearer:
+    """Stands in for `Acquisition`. `does` maps the cued gesture to the one that is made."""
+
+    source = error = None
+
+    def __init__(self, goal, draft=None, does=lambda gesture: gesture, attended=True, step=0.5):
+        self.arm, self.does, self._step = Forearm(8, 1000, seed=7), does, step
+        self.info, self.problem = SourceInfo("test arm", 8, 1000.0), ""
+        self.wiring = lambda samples: samples
+        self.saved, self.notices, self.seconds = [], [], 0.0
+        self._told = False
+        self.flow = CalibrationFlow(goal, self, draft, self.saved.append, attended)
+
+    def read(self, timeout):
+        screen = self.flow.screen()
+        self.notices += [screen.notice] * (screen.notice not in self.notices[-1:])
+        if self.problem:
+            told, self._told = self._told, True
+            return None if told else Batch(np.empty((0, 8)), np.empty(0), RESTART)
+        self.seconds += self._step * bool(screen.gesture or screen.title == "Signal check")
+        reaction = self.arm.generate(200)
+        effort = next((value for word, value in EFFORTS.items() if word in screen.instruction), 0)
+        gesture = self.does(screen.gesture) if screen.holding else "rest"
+        return Batch(self.wiring(np.vstack([reaction, self.arm.hold(gesture, self._step - 0.2, effort)])), np.empty(0))
