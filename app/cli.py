@@ -58,13 +58,14 @@ def calibrate(
     pattern: opt.Pattern = None,
     rest: opt.RestLabel = None,
     encoding: opt.Encoding = None,
+    stream: opt.Stream = None,
     lsl_scope: opt.LslScope = opt.Scope.MACHINE,
 ) -> None:
     """Learn a wearer's gestures, from a device or from recordings."""
     if from_files != bool(paths) or (from_files and source):
         raise UsageError("Give one WEARER, then either --source SOURCE or --from and some files or folders.")
-    if not from_files and (pattern or rest or encoding):
-        raise UsageError("--pattern, --rest and --encoding describe files. Use them with --from.")
+    if not from_files and (pattern or rest or encoding or stream):
+        raise UsageError("--pattern, --rest, --encoding and --stream describe files. Use them with --from.")
     from ..drivers.files import ReadOptions
     from .commands.calibrate import Task, calibrate_from_files, calibrate_guided
     from .datasets import Labelling
@@ -73,7 +74,7 @@ def calibrate(
     task = Task(gestures, add, refresh, positions)
     if paths:
         calibrate_from_files(
-            wearer, paths, task, ReadOptions(rate, channels, encoding=encoding), Labelling(pattern, rest)
+            wearer, paths, task, ReadOptions(rate, channels, encoding=encoding, stream=stream), Labelling(pattern, rest)
         )
     else:
         calibrate_guided(wearer, task, SourceOptions(source, rate, channels, baud, lsl_scope), gui=not no_gui)
@@ -106,6 +107,7 @@ def run(
         bool, typer.Option("--fast", help="Play a file or the simulator unpaced; publish nothing.")
     ] = False,
     responsiveness: opt.Responsiveness = 0.5,
+    stream: opt.Stream = None,
     lsl_scope: opt.LslScope = opt.Scope.MACHINE,
 ) -> None:
     """Recognise gestures live, and publish them on LSL."""
@@ -114,7 +116,7 @@ def run(
     from .sources import SourceOptions
 
     settings = RunOptions(not no_gui, jsonl, outlet, record, seconds, responsiveness)
-    run(wearer, SourceOptions(source, rate, channels, baud, lsl_scope), settings, fast)
+    run(wearer, SourceOptions(source, rate, channels, baud, lsl_scope, stream), settings, fast)
 
 
 @app.command()
@@ -144,6 +146,34 @@ def practice(
     from .sources import SourceOptions
 
     practice(wearer, SourceOptions(source, rate, channels, baud, lsl_scope), task, responsiveness, gui=not no_gui)
+
+
+@app.command()
+def evaluate(
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="One wearer's files or folders.")],
+    method: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Repeat it to compare methods.")] = None,
+    test: Annotated[
+        list[Path] | None, typer.Option(metavar="PATH", help="Test on these instead of cross-validating. Repeatable.")
+    ] = None,
+    folds: Annotated[int, typer.Option(metavar="N", min=2, max=100)] = 5,
+    report: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a self-contained page.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON, and nothing else.")] = False,
+    jobs: Annotated[int, typer.Option(metavar="N", min=-1, max=256, help="Processes; -1 is one per core.")] = 1,
+    rate: opt.Rate = None,
+    channels: opt.Channels = None,
+    pattern: opt.Pattern = None,
+    rest: opt.RestLabel = None,
+    encoding: opt.Encoding = None,
+    stream: opt.Stream = None,
+) -> None:
+    """Measure recognition on recordings, with trials held out."""
+    from ..drivers.files import ReadOptions
+    from .commands.evaluate import Protocol, evaluate
+    from .datasets import Labelling
+
+    options = ReadOptions(rate, channels, encoding=encoding, stream=stream)
+    protocol = Protocol(method or ["default"], test or [], folds, jobs or 1)
+    evaluate(paths, options, Labelling(pattern, rest), protocol, report, as_json)
 
 
 def main(arguments: list[str] | None = None) -> None:

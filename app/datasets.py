@@ -1,5 +1,6 @@
 """From files and folders to labelled trials."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -8,14 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..drivers.files import Cue, ReadOptions, Recording, open_recordings
+from ..drivers.files import SUFFIXES, Cue, ReadOptions, Recording, open_recordings
 from ..drivers.files.recording import check_size
 from ..drivers.source import Array
 from ..models.trial import RATE_TOLERANCE, REST, Trial, gesture_name
 from .errors import UsageError
 from .file_names import names_by_convention, names_by_pattern
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".log", ".xdf", ".edf", ".bdf", ".npy", ".npz", ".mat")
 MAX_FILES = 20_000
 _NOT_DATA = re.compile(r"(readme|licen[cs]e|notes?|meta(data)?|info)\b", re.IGNORECASE)
 
@@ -35,7 +35,6 @@ class Labelling:
 class Take:
     """One unbroken recording, with its cues."""
 
-    name: str
     samples: Array
     cues: list[Cue]
 
@@ -84,6 +83,17 @@ def _check_alike(first: Recording, other: Recording) -> None:
         )
 
 
+def _joined(spelled: list[Cue], named: list[Cue]) -> list[Cue]:
+    """A label whose spelling changes in the middle of a trial, as from Rest to rest, does not begin another."""
+    cues = named[:1]
+    for (before, now), cue in zip(itertools.pairwise(spelled), named[1:], strict=True):
+        if before.label != now.label and (cues[-1].stop, cues[-1].label) == (cue.start, cue.label):
+            cues[-1] = cues[-1]._replace(stop=cue.stop)
+        else:
+            cues.append(cue)
+    return cues
+
+
 def load_dataset(
     paths: Sequence[Path], options: ReadOptions, labelling: Labelling, tell: Callable[[str], None]
 ) -> Dataset:
@@ -111,14 +121,13 @@ def load_dataset(
     for remark, path in list(remarks.items())[:8]:
         tell(f"  {path.name}: {remark}")
 
-    if not names and (unlabelled := [recording.path for recording, _, cues in loaded if not cues]):
+    if not names and (unlabelled := [recording.path for recording, _, cues in loaded if not (cues and cues[0].label)]):
         names = names_by_convention(unlabelled)
     takes = []
     for recording, samples, cues in loaded:
-        cues = cues or [Cue(0, len(samples), names[recording.path])]
-        takes.append(
-            Take(recording.path.name, samples, [cue._replace(label=labelling.name(cue.label)) for cue in cues])
-        )
+        cues = cues or [Cue(0, len(samples), "")]
+        named = [cue._replace(label=labelling.name(cue.label or names[recording.path])) for cue in cues]
+        takes.append(Take(samples, _joined(cues, named)))
     counts = Counter(cue.label for take in takes for cue in take.cues)
     tell("Trials: " + ", ".join(f"{name} ({count})" for name, count in counts.most_common(40)))
     if labelling.rest is not None and REST not in counts:

@@ -62,3 +62,4 @@ Pattern = Annotated[
 ]
 RestLabel = Annotated[str | None, typer.Option("--rest", metavar="LABEL", help="The label that means rest.")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Of text files that are not Unicode.")]
+Stream = Annotated[str | None, typer.Option(metavar="NAME", help="The EMG's stream or variable in XDF, NumPy, MATLAB.")]

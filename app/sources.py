@@ -15,6 +15,7 @@ class SourceOptions:
     channels: str | None = None
     baud: int | None = None
     lsl_scope: str = "machine"
+    stream: str | None = None
 
     def spec(self, profile: Profile | None) -> SourceSpec:
         """What was typed wins. The rest is remembered only along with the source that it belongs to."""
@@ -27,4 +28,4 @@ class SourceOptions:
     def open(self, profile: Profile | None) -> Source:
         load_lsl(self.lsl_scope)
         expected = Expected(profile.n_channels, profile.rate, profile.gestures) if profile else None
-        return make_source(self.spec(profile), expected)
+        return make_source(self.spec(profile), expected, self.stream)

@@ -47,7 +47,7 @@ class Expected:
     gestures: Sequence[str]
 
 
-def make_source(spec: SourceSpec, expected: Expected | None = None) -> Source:
+def make_source(spec: SourceSpec, expected: Expected | None = None, stream: str | None = None) -> Source:
     kind, _, address = spec.source.partition(":")
     kind = kind.casefold()
     if kind == "sim" and not address:
@@ -57,7 +57,9 @@ def make_source(spec: SourceSpec, expected: Expected | None = None) -> Source:
     if kind == "lsl":
         return LslSource(address, spec.rate, spec.channels)
     if kind == "file" and address:
-        options = ReadOptions(spec.rate, spec.channels, fallback_rate=expected.rate if expected else None)
+        options = ReadOptions(
+            spec.rate, spec.channels, fallback_rate=expected.rate if expected else None, stream=stream
+        )
         return Replay(Path(address).expanduser(), options)
     if kind in PROTOCOLS and address:
         as_calibrated = str(expected.n_channels) if expected and PROTOCOLS[kind].sets_channels else None

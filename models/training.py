@@ -20,11 +20,12 @@ from .trial import RATE_TOLERANCE, REST, SPECIFIED_RATE, Trial, check_signal_for
 from .validation import confusion_of
 
 
-def calibrate(trials: Iterable[Trial], rate: float) -> Profile:
+def calibrate(trials: Iterable[Trial], rate: float, *, method: str = "default") -> Profile:
     """Learn one wearer's gestures from `trials` recorded at `rate` samples a second.
 
     Raises `CalibrationError` if the trials cannot make a profile.
     """
+    resolve_method(method)
     trials = clean_trials(trials)
     check_signal_form(rate, trials[0].samples.shape[1])
     if rate < SPECIFIED_RATE * (1 - RATE_TOLERANCE):
@@ -33,6 +34,11 @@ def calibrate(trials: Iterable[Trial], rate: float) -> Profile:
             stacklevel=2,
         )
     return Profile(trials, fit(trials, rate), created=now())
+
+
+def resolve_method(method: str) -> None:
+    if method != "default":
+        raise CalibrationError(f"There is no method {method!r}.")
 
 
 def now() -> str:

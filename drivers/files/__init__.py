@@ -1,6 +1,6 @@
 """The one reader of recordings, behind `calibrate --from`, `--source file:` and `evaluate`."""
 
-from .reader import open_recordings
+from .reader import SUFFIXES, open_recordings
 from .recording import Cue, ReadOptions, Recording
 
-__all__ = ["Cue", "ReadOptions", "Recording", "open_recordings"]
+__all__ = ["SUFFIXES", "Cue", "ReadOptions", "Recording", "open_recordings"]

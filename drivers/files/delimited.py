@@ -47,7 +47,7 @@ def _rate_from_column(path: Path, layout: Layout, index: int, name: str, elsewhe
     cells = [row[index] for row in layout.rows]
     if clock_seconds(cells[0]) is not None:
         times = np.array([clock_seconds(cell) for cell in cells], dtype=np.float64)
-        return rate_from_times(path, "clock time in s", times + 86_400 * (times < times[0] - 43_200))
+        return rate_from_times(path, name, times + 86_400 * (times < times[0] - 43_200), unit=1.0)
     last = layout.dialect.number(elsewhere[-1][index]) if elsewhere and index < len(elsewhere[-1]) else None
     return rate_from_times(path, name, _numbers(layout.dialect, cells), last if last == last else None)
 

@@ -39,7 +39,7 @@ def _fit(dialect: Dialect, lines: list[str]) -> tuple[float, int]:
     if dialect.separator == "," and width == 2 and any(re.fullmatch(r"-0|0\d+", cell) for cell in numbers):
         return 0.0, width  # one column with decimal commas
     # Splitting a date or a name at its spaces finds numbers too, but explains no more of the line.
-    explained = sum(map(len, numbers)) + 0.5 * len(rows) * (width - 1) * (dialect.separator is not None)
+    explained = sum(map(len, numbers)) + len(rows) * (width - 1) * (dialect.separator is not None)
     return round(explained / sum(map(len, lines)), 1) if numbers else 0.0, len(numbers)
 
 
@@ -58,6 +58,11 @@ def _choose_dialect(file: TextFile, lines: list[str]) -> Dialect:
             f"{file.path}: {marked[0]} may have a decimal comma or a thousands separator. "
             "Save the file without thousands separators, or with decimal points."
         )
+    cells = [cell for line in lines for cell in dialect.split(line)]
+    dotted = [cell for cell in cells if "." in cell and dialect.is_value(cell)]
+    grouped = len(dotted) > 10 and all(re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", cell) for cell in dotted)
+    if grouped and not marked and dialect.separator != "," and any(re.fullmatch(r"-?\d{3}", cell) for cell in cells):
+        raise SourceError(f"{file.path}: the point in {dotted[0]} may separate thousands. Save the file without that.")
     return dialect
 
 
@@ -88,6 +93,10 @@ def find_layout(file: TextFile) -> Layout:
     )
     if not filled or any("\0" in line for line in filled[:100]):
         raise no_table
+    if re.search(r"(\b[0-9A-F]{2} ){12}", filled[0]) and re.search(r"\b[A-F][0-9A-F] ", filled[0]):
+        raise SourceError(
+            f"{file.path} is a hex log of a device's bytes, not a table of samples. Export samples as CSV."
+        )
     dialect = _choose_dialect(file, filled)
     late = [dialect.split(line) for line in filled[len(filled) // 2 :: max(1, len(filled) // 120)]]
     if max(map(len, late)) > MAX_COLUMNS:

@@ -16,7 +16,9 @@ Found = tuple[float, str]
 """A rate, and where it came from."""
 
 
-def rate_from_times(path: Path, name: str, times: Array, last_time: float | None = None) -> Found | None:
+def rate_from_times(
+    path: Path, name: str, times: Array, last_time: float | None = None, unit: float | None = None
+) -> Found | None:
     """From a time column. Timestamps may repeat within a packet, and the recording may pause."""
     rows = np.flatnonzero(np.isfinite(times))
     ticks = rows[1:][np.diff(times[rows]) != 0]  # the first row of each packet
@@ -26,10 +28,10 @@ def rate_from_times(path: Path, name: str, times: Array, last_time: float | None
     step = float(np.median((times[ticks[lag:]] - times[ticks[:-lag]]) / (ticks[lag:] - ticks[:-lag])))
     if step <= 0:
         return None
-    named = [unit for pattern, unit in _UNITS.items() if re.search(rf"(?<![^\W_])({pattern})\b", name.casefold())]
+    named = [size for pattern, size in _UNITS.items() if re.search(rf"(?<![^\W_])({pattern})\b", name.casefold())]
     # The plausible rates span less than a factor of 1000, so at most one unit fits.
-    plausible = [unit for unit in _UNITS.values() if LOWEST <= 1 / (step * unit) <= HIGHEST]
-    unit = (named or plausible or [1.0 if step < 1 else 1e-3])[0]
+    plausible = [size for size in _UNITS.values() if LOWEST <= 1 / (step * size) <= HIGHEST]
+    unit = unit or (named or plausible or [1.0 if step < 1 else 1e-3])[0]
     rate = 1 / (step * unit)
     origin = f"from the column {name}" if name else "from the time column"
 

@@ -22,10 +22,12 @@ class ReadOptions:
     fallback_rate: float | None = None
     """For a file that does not state one."""
     encoding: str | None = None
+    stream: str | None = None
+    """The EMG's stream in an XDF file, or its variable in a NumPy or MATLAB file."""
 
 
 class Cue(NamedTuple):
-    """The samples from `start` up to `stop` were recorded under this label."""
+    """The samples from `start` up to `stop` were recorded under this label; if it is empty, the path has it."""
 
     start: int
     stop: int
@@ -54,7 +56,9 @@ class Recording:
 
     def describe(self) -> str:
         count = f"{len(self.channels)} channel{'s' * (len(self.channels) != 1)}"
-        return f"{count} ({', '.join(self.channels)}) at {self.rate:g} Hz ({self.rate_origin})"
+        return (
+            f"{count} ({', '.join(self.channels).replace(', column ', ', ')}) at {self.rate:g} Hz ({self.rate_origin})"
+        )
 
     def remark(self, text: str) -> None:
         if text not in self.remarks and len(self.remarks) < 8:

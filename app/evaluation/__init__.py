@@ -1,0 +1,1 @@
+"""`myofuse evaluate`: held-out trials through the same code as live use."""

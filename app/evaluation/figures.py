@@ -1,0 +1,125 @@
+"""The figures of an evaluation. All are percentages unless their name has a unit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...models.trial import REST
+from ..errors import UsageError
+from .folds import Outcome, Played
+
+Figures = dict[str, float | None]
+TITLES = {
+    "trials": "Trials",
+    "accuracy": "Accuracy %",
+    "trial_accuracy": "Per trial %",
+    "assignment_rate": "Assigned %",
+    "error_rate": "Error %",
+    "correct_rate": "Correct %",
+    "delay_ms": "Delay ms",
+    "false_starts_per_min": "False starts / min",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    method: str
+    classes: list[str]
+    overall: Figures
+    gestures: dict[str, Figures]
+    confusion: dict[str, list[float]]
+    """Per cued gesture, the percentage of windows given to each of `classes`."""
+    confidence: dict[str, list[float]]
+    played: list[Played]
+
+    def rows(self) -> list[list[str]]:
+        """A table with its header, without the columns that do not apply."""
+        keys = [key for key in TITLES if self.overall[key] is not None]
+        named = [*self.gestures.items(), ("overall", self.overall)]
+        return [
+            ["Gesture", *map(TITLES.__getitem__, keys)],
+            *([name, *(cell(row, k) for k in keys)] for name, row in named),
+        ]
+
+
+def cell(figures: Figures, key: str) -> str:
+    value = figures[key]
+    return "-" if value is None else f"{value:.0f}" if key in ("trials", "delay_ms") else f"{value:.1f}"
+
+
+def scored(played: list[Played], field: str) -> np.ndarray:
+    return np.concatenate([getattr(trial, field)[trial.scored] for trial in played])
+
+
+def _delays(played: list[Played]) -> list[float]:
+    """From the cue to the first right command, so with the wearer's reaction time."""
+    hits = (
+        trial.seconds[trial.command == trial.gesture] for trial in played if trial.has_lead_in and trial.gesture != REST
+    )
+    return [1000 * float(seconds[0]) for seconds in hits if len(seconds)]
+
+
+def _rates(assigned: float, correct: float) -> Figures:
+    return {
+        "assignment_rate": assigned,
+        "error_rate": 100 * (1 - correct / assigned) if assigned else None,
+        "correct_rate": correct,
+    }
+
+
+def _of_gesture(name: str, played: list[Played], hop_seconds: float) -> Figures:
+    state, command = scored(played, "state"), scored(played, "command")
+    # Rest during a gesture is an abstention, not a wrong movement.
+    assigned = (state == "active") | ((state == "rest") & (name == REST))
+    votes = [np.unique(trial.best[trial.scored], return_counts=True) for trial in played]
+    changes = [(t.command[1:] != t.command[:-1]) & (t.command[1:] != REST) & t.scored[1:] for t in played]
+    delays = _delays(played)
+    return {
+        "trials": len(played),
+        "accuracy": 100 * float(np.mean(scored(played, "best") == name)),
+        "trial_accuracy": 100 * float(np.mean([said[counts.argmax()] == name for said, counts in votes])),
+        **_rates(100 * float(assigned.mean()), 100 * float(np.mean(assigned & (command == name)))),
+        "delay_ms": float(np.median(delays)) if delays else None,
+        "false_starts_per_min": 60 * int(sum(map(np.sum, changes))) / (len(state) * hop_seconds)
+        if name == REST
+        else None,
+    }
+
+
+def summarise(method: str, outcomes: list[Outcome]) -> Evaluation:
+    """Every trained gesture counts alike in the overall figures. One that was never trained is only listed."""
+    played = [trial for outcome in outcomes for trial in outcome.played]
+    classes = list(outcomes[0].classes)
+    groups = {name: [t for t in played if t.gesture == name] for name in [*classes, *(t.gesture for t in played)]}
+    groups = {name: trials for name, trials in groups.items() if trials}
+    gestures = {name: _of_gesture(name, trials, outcomes[0].hop_seconds) for name, trials in groups.items()}
+    trained = [figures for name, figures in gestures.items() if name in classes]
+    if not trained:
+        raise UsageError("No held-out trial is of a trained gesture and long enough to score. Check labels and rate.")
+
+    def mean(key: str) -> float:
+        return float(np.mean([figures[key] or 0.0 for figures in trained]))
+
+    delays = _delays(played)
+    overall: Figures = {
+        "trials": sum(figures["trials"] or 0 for figures in trained),
+        "accuracy": mean("accuracy"),
+        "trial_accuracy": mean("trial_accuracy"),
+        **_rates(mean("assignment_rate"), mean("correct_rate")),
+        "delay_ms": float(np.median(delays)) if delays else None,
+        "false_starts_per_min": gestures.get(REST, {}).get("false_starts_per_min"),
+    }
+    confusion = {n: [100 * float(np.mean(scored(ts, "best") == said)) for said in classes] for n, ts in groups.items()}
+    confidence = {
+        source: [float(np.mean([o.confidence[source][o.classes.index(name)] for o in outcomes])) for name in classes]
+        for source in outcomes[0].confidence
+    }
+    return Evaluation(method, classes, overall, gestures, confusion, confidence, played)
+
+
+def error_against_rejection(evaluation: Evaluation) -> list[tuple[float, float]]:
+    """The error of single windows, as those with the least belief are rejected."""
+    played = [trial for trial in evaluation.played if trial.gesture in evaluation.classes]
+    wrong = np.concatenate([trial.best[trial.scored] != trial.gesture for trial in played])
+    wrong = wrong[np.argsort(scored(played, "belief"), kind="stable")]
+    return [(share, 100 * float(wrong[len(wrong) * share // 100 :].mean())) for share in range(61)]

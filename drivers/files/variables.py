@@ -1,0 +1,112 @@
+"""NumPy and MATLAB files: find the EMG, its rate and its labels among named arrays."""
+
+import math
+import re
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..source import Array, SourceError
+from .arrays import from_array, label_text
+from .columns import Role, role_by_name
+from .layout import MAX_COLUMNS
+from .recording import Cue, ReadOptions, Recording, check_size
+
+_RATE = re.compile(r"fs|sf|sr|s?rate|s?freq(uency)?|sampl(e|ing)_?(rate|freq(uency)?)(_?hz)?", re.IGNORECASE)
+_SIGNAL = re.compile(r".*emg.*|data|samples|signals?|x", re.IGNORECASE)
+_TRIALS_OF_CHANNEL = re.compile(r"(.+)_ch(\d+)", re.IGNORECASE)
+SETTLING_SECONDS, ANTICIPATION_SECONDS = 1.0, 0.5
+"""The ends of a BioPatRec pause that are not rest."""
+
+
+def _upright(path: Path, array: Array) -> Array:
+    """There are always more samples than channels."""
+    if array.ndim not in (1, 2) or min(array.shape) > MAX_COLUMNS * (array.ndim - 1) + (array.ndim == 1) * len(array):
+        raise SourceError(f"{path} holds an array of shape {array.shape}. Save samples x channels, a file per trial.")
+    array = array.reshape(len(array), -1)
+    return array.T if array.shape[0] < array.shape[1] else array
+
+
+def _biopatrec(path: Path, session: dict[str, Any], options: ReadOptions) -> list[Recording]:
+    """One unbroken recording per movement, in which contractions and pauses alternate."""
+    rate, active, pause = (float(session[name]) for name in ("sF", "cT", "rT"))
+    names = [label_text(name) for name in np.atleast_1d(session["mov"]).tolist()]
+    signals = np.asarray(session["tdata"]).reshape(len(session["tdata"]), -1, len(names))
+    recordings = []
+    for index, name in enumerate(names):
+        spans = []
+        for start in np.arange(min(int(session["nR"]), 1000)) * (active + pause):
+            rest = (start + active + SETTLING_SECONDS, start + active + pause - ANTICIPATION_SECONDS)
+            spans += [(start, start + active, name), *[(*rest, "rest")] * int(rest[1] > rest[0])]
+        cues = [Cue(round(start * rate), round(stop * rate), label) for start, stop, label in spans]
+        recordings.append(from_array(path, signals[:, :, index], options, (rate, "stated in the file"), cues=cues))
+    return recordings
+
+
+def _trial_matrices(arrays: dict[str, Array]) -> list[tuple[Array, str]]:
+    """Variables such as fist_ch1 and fist_ch2, each of them trials x samples."""
+    found = [match for name in arrays if (match := _TRIALS_OF_CHANNEL.fullmatch(name)) and arrays[name].ndim == 2]
+    channels: dict[str, list[Array]] = {match[1]: [] for match in found}
+    for match in sorted(found, key=lambda match: int(match[2])):
+        channels[match[1]].append(arrays[match[0]])
+    return [(trial, name) for name, matrices in channels.items() for trial in np.stack(matrices, axis=2)]
+
+
+def _from_variables(path: Path, variables: dict[str, Any], options: ReadOptions) -> list[Recording]:
+    flat = {name: value for name, value in variables.items() if not name.startswith("__")}
+    for value in variables.values():
+        flat |= value if isinstance(value, dict) else {}
+    if {"tdata", "sF", "cT", "rT", "nR", "mov"} <= set(flat):
+        return _biopatrec(path, flat, options)
+    arrays = {name: np.asarray(value) for name, value in flat.items() if not isinstance(value, dict | list)}
+    rates = [float(a.item()) for name, a in arrays.items() if _RATE.fullmatch(name) and a.size == 1]
+    stated = (rates[0], "stated in the file") if rates else None
+    if not options.stream and (trials := _trial_matrices(arrays)):
+        return [from_array(path, x, options, stated, cues=[Cue(0, len(x), name)]) for x, name in trials]
+
+    long = [name for name, array in arrays.items() if array.dtype.kind in "iuf" and array.size > 32]
+    signals = [name for name in long if role_by_name(name) not in (Role.TIME, Role.LABEL, Role.OTHER) and name != "y"]
+    chosen = (
+        [n for n in long if n == options.stream]
+        if options.stream
+        else list(filter(_SIGNAL.fullmatch, signals)) or signals
+    )
+    if len(chosen) != 1:
+        raise SourceError(
+            f"{path}: say which variable is the EMG with --stream. It has: {', '.join(long[:20]) or 'none'}."
+        )
+    samples = _upright(path, arrays[chosen[0]])
+    names: list[str] = []
+    labels, cues = None, []
+    for name, array in arrays.items():
+        role = Role.LABEL if name == "y" else role_by_name(name)
+        if role is Role.LABEL and array.size == 1:
+            cues = [Cue(0, len(samples), label_text(array.item()))]
+        elif role is Role.LABEL and array.size == len(samples) and labels is None:
+            labels = array.ravel()
+        elif role is Role.TIME and array.size == len(samples) and array.dtype.kind in "iuf" and not names:
+            names, samples = [*[""] * samples.shape[1], name], np.column_stack([samples, array.ravel()])
+    return [from_array(path, samples, options, stated, names, cues if labels is None else (), labels)]
+
+
+def open_numpy(path: Path, options: ReadOptions) -> list[Recording]:
+    if not zipfile.is_zipfile(path) or path.suffix.lower() == ".npy":
+        array = np.load(path, mmap_mode="r", allow_pickle=False)
+        if array.dtype.names:
+            return _from_variables(path, {name: array[name] for name in array.dtype.names}, options)
+        return [from_array(path, _upright(path, array), options)]
+    with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+        check_size(path, sum(member.file_size for member in archive.zip.infolist()) / 8)
+        return _from_variables(path, dict(archive), options)
+
+
+def open_matlab(path: Path, options: ReadOptions) -> list[Recording]:
+    from scipy import io
+
+    try:
+        check_size(path, sum(math.prod(shape) for _, shape, _ in io.whosmat(path)))
+        return _from_variables(path, io.loadmat(path, simplify_cells=True), options)
+    except NotImplementedError:
+        raise SourceError(f"{path} is a MATLAB 7.3 file. Save it again with the option -v7.") from None

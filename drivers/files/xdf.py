@@ -1,0 +1,55 @@
+"""XDF, as LabRecorder writes it. A marker's text labels the signal until the next marker."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..lsl import EMG_TYPES
+from ..source import SourceError
+from .arrays import from_array, label_text
+from .recording import ReadOptions, Recording, cues_from_markers
+
+
+def _field(stream: Any, name: str) -> str:
+    return (stream["info"].get(name) or [""])[0] or ""
+
+
+def _channel_names(stream: Any) -> list[str]:
+    try:
+        names = [channel["label"][0] or "" for channel in stream["info"]["desc"][0]["channels"][0]["channel"]]
+    except (LookupError, TypeError):
+        return []
+    return names if len(names) == stream["time_series"].shape[1] else []
+
+
+def open_xdf(path: Path, options: ReadOptions) -> list[Recording]:
+    import pyxdf
+
+    logging.getLogger("pyxdf").setLevel(logging.CRITICAL)  # it prints a traceback for a cut-off file, and reads on
+    with path.open("rb") as file:
+        streams: list[Any] = [stream for stream in pyxdf.load_xdf(file)[0] if len(stream["time_stamps"])]
+    streams = [stream for stream in streams if not _field(stream, "source_id").startswith("myofuse-")]
+    numeric = [stream for stream in streams if _field(stream, "channel_format") != "string"]
+    emg = [stream for stream in numeric if _field(stream, "type").casefold() in EMG_TYPES]
+    chosen = [s for s in numeric if _field(s, "name") == options.stream] if options.stream else emg or numeric
+    if len(chosen) != 1:
+        names = ", ".join(_field(stream, "name") for stream in numeric) or "none"
+        raise SourceError(f"{path}: say which stream is the EMG with --stream. Those with numbers are: {names}.")
+    (signal,) = chosen
+    times, rate = signal["time_stamps"], float(_field(signal, "nominal_srate") or 0)
+    if not rate and times[-1] > times[0]:
+        rate = float(round((len(times) - 1) / (times[-1] - times[0])))
+
+    others = [stream for stream in streams if stream is not signal]
+    marking = [s for s in others if _field(s, "channel_format") == "string" or _field(s, "type") == "Markers"]
+    markers = max(marking, key=lambda stream: len(stream["time_stamps"]), default=None)
+    starts = [] if markers is None else np.searchsorted(times, markers["time_stamps"] - 0.5 / (rate or 1)).tolist()
+    texts = [] if markers is None else [label_text(np.asarray(row[0]).item()) for row in markers["time_series"]]
+    cues = cues_from_markers(list(zip(starts, texts, strict=True)), len(times))
+    stated = (rate, f"of the stream {_field(signal, 'name')}")
+    recording = from_array(path, signal["time_series"], options, stated, _channel_names(signal), cues)
+    if markers:
+        recording.remark(f"labels from the stream {_field(markers, 'name')}")
+    return [recording]
