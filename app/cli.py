@@ -50,6 +50,7 @@ def calibrate(
         bool, typer.Option("--refresh", help="Update a profile from one gesture, or with --gestures all from each.")
     ] = False,
     add: Annotated[str | None, typer.Option(metavar="A,B", help="Add gestures to a profile.")] = None,
+    method: Annotated[str, typer.Option(metavar="NAME", help="One that `myofuse methods` lists.")] = "default",
     no_gui: opt.NoGui = False,
     from_files: Annotated[bool, typer.Option("--from", help="Use the files or folders that follow.")] = False,
     rate: opt.Rate = None,
@@ -71,7 +72,7 @@ def calibrate(
     from .datasets import Labelling
     from .sources import SourceOptions
 
-    task = Task(gestures, add, refresh, positions)
+    task = Task(gestures, add, refresh, positions, method)
     if paths:
         calibrate_from_files(
             wearer, paths, task, ReadOptions(rate, channels, encoding=encoding, stream=stream), Labelling(pattern, rest)
@@ -174,6 +175,14 @@ def evaluate(
     options = ReadOptions(rate, channels, encoding=encoding, stream=stream)
     protocol = Protocol(method or ["default"], test or [], folds, jobs or 1)
     evaluate(paths, options, Labelling(pattern, rest), protocol, report, as_json)
+
+
+@app.command()
+def methods() -> None:
+    """List the methods that calibrate and evaluate take."""
+    from .commands.methods import methods
+
+    methods()
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -31,7 +31,7 @@ class Monitor:
         self.scene = Scene(
             wearer,
             list(engine.classes),
-            list(engine.profile._fitted.classifier.sources),
+            list(engine.profile._fitted.in_use.sources),
             settings.n_channels,
             settings.hop_seconds,
             simulated=isinstance(loop.acquisition.source, Simulator),

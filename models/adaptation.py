@@ -8,7 +8,7 @@ from .errors import CalibrationError
 from .placement import Placement, find_placement
 from .profile import Profile
 from .survey import survey
-from .training import fit, now
+from .training import fit, method_of, now, resolve_method
 from .trial import Trial, clean_trials
 
 KEPT_PER_GESTURE = 2
@@ -36,7 +36,11 @@ def _checked(profile: Profile, trials: Iterable[Trial]) -> tuple[Trial, ...]:
             f"The profile does not know {unknown!r}, only {', '.join(fitted.classes)}. "
             "To add a gesture, calibrate with the profile's trials and the new ones."
         )
-    usable = tuple(trial for trial in new if (~survey(trial.samples, fitted.settings).still).any(axis=1).sum() > 5)
+    usable = tuple(
+        trial
+        for trial in new
+        if (~survey(trial.samples, fitted.settings).still).any(axis=1).sum() * fitted.settings.hop_seconds > 0.1
+    )
     if not usable:
         raise CalibrationError("The new trials are flat, or under half a second long. Record a few seconds of each.")
     return usable
@@ -55,7 +59,7 @@ def refresh_with_placement(profile: Profile, trials: Iterable[Trial]) -> tuple[P
         if counts[trial.gesture] <= KEPT_PER_GESTURE:
             newest.insert(0, trial)
     kept = (*old[:n_calibrated], *newest, *new)
-    fitted = fit(kept, profile.rate)
+    fitted = fit(kept, profile.rate, resolve_method(method_of(profile)))
     return replace(
         profile, trials=kept, _fitted=fitted, created=now(), _n_refreshed=len(kept) - n_calibrated
     ), placement

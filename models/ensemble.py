@@ -35,9 +35,6 @@ class Ensemble:
     def sources(self) -> tuple[str, ...]:
         return VIEWS
 
-    def judge(self, front_end: FrontEnd) -> "EnsembleJudge":
-        return EnsembleJudge(self, front_end)
-
     def check(self, settings: SignalSettings, n_classes: int) -> None:
         self.moments.check(n_classes, settings.n_features)
         n_components = len(self.moments.owners)

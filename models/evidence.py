@@ -16,6 +16,8 @@ class Evidence:
         self.trust = np.ones(n_sources)
         """How far each is believed at present."""
         self.belief = np.zeros(n_classes)
+        self.votes = self.belief
+        """What the command policy accumulates."""
         self.doubt = 1.0
         """The mass left on "don't know": plausibility minus belief, for any class."""
         self.conflict = 0.0

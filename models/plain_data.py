@@ -41,6 +41,8 @@ def to_plain(value: Any, arrays: list[Array]) -> Any:
 def from_plain(kind: Any, plain: Any, fetch: Callable[[int], Array]) -> Any:
     """Build a `kind`. Raises ValueError, LookupError or TypeError if `plain` does not describe one."""
     origin, arguments = typing.get_origin(kind), typing.get_args(kind)
+    if type(None) in arguments:
+        return None if plain is None else from_plain(arguments[0], plain, fetch)
     if kind == Array:
         if plain["dtype"] not in ("float64", "int64", "bool"):
             raise ValueError("an array has an unknown type")

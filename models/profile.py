@@ -8,10 +8,13 @@ from typing import Self
 from ..dsp.kernel import Array
 from . import profile_file
 from .effort import Efforts, Onset
-from .ensemble import Ensemble
+from .ensemble import Ensemble, EnsembleJudge
 from .errors import ProfileError, require_shape
+from .evidence import Judge
+from .front_end import FrontEnd
 from .health import HealthLimits
 from .settings import SignalSettings
+from .stored_method import StoredMethod
 from .trial import RATE_TOLERANCE, REST, Trial, class_names, gesture_name
 
 
@@ -26,6 +29,8 @@ class Fitted:
     classifier: Ensemble
     confusion: Array
     """Held-out windows, by true and chosen class."""
+    method: StoredMethod | None = None
+    """If there is one it judges, and `classifier` serves only to find how the band sits."""
 
     def __post_init__(self) -> None:
         n_classes, n_channels = len(self.classes), self.settings.n_channels
@@ -37,6 +42,19 @@ class Fitted:
         self.efforts.check(n_classes, n_channels)
         self.classifier.check(self.settings, n_classes)
         require_shape(self.confusion, n_classes, n_classes)
+        if self.method:
+            self.method.check(self.settings, n_classes)
+
+    @property
+    def in_use(self) -> Ensemble | StoredMethod:
+        return self.method or self.classifier
+
+    def judge(self, front_end: FrontEnd) -> Judge:
+        if self.method is None:
+            return EnsembleJudge(self.classifier, front_end)
+        from .methods.live import PanelJudge
+
+        return PanelJudge(self.method, front_end)
 
 
 @dataclass(frozen=True, eq=False)

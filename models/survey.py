@@ -43,10 +43,13 @@ def windows_of(samples: Array, front_end: FrontEnd) -> Iterator[int]:
             yield end
 
 
-def describe_windows(samples: Array, front_end: FrontEnd, ends: Array, describe: Callable[[], Array]) -> list[Array]:
-    """What `describe` says of the front end at each of the window `ends`."""
-    wanted = set(ends.tolist())
-    return [describe().copy() for end in windows_of(samples, front_end) if end in wanted]
+def describe_examples(
+    trials: Sequence[Trial], numbers: Array, ends: Array, front_end: FrontEnd, describe: Callable[[], Array]
+) -> list[Array]:
+    """What `describe` says of the front end at each example: the window that ends at `ends` in trial `numbers`."""
+    wanted = set(zip(numbers.tolist(), ends.tolist(), strict=True))
+    windows = ((number, end) for number, trial in enumerate(trials) for end in windows_of(trial.samples, front_end))
+    return [describe().copy() for window in windows if window in wanted]
 
 
 def survey(samples: Array, settings: SignalSettings) -> Survey:

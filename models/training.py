@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
+from typing import TYPE_CHECKING
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -15,17 +16,21 @@ from .examples import choose_examples
 from .front_end import FrontEnd
 from .health import HealthLimits
 from .profile import Fitted, Profile
-from .survey import choose_settings, describe_windows, longest_repeat
+from .survey import choose_settings, describe_examples, longest_repeat
 from .trial import RATE_TOLERANCE, REST, SPECIFIED_RATE, Trial, check_signal_form, class_names, clean_trials
 from .validation import confusion_of
 
+if TYPE_CHECKING:
+    from .methods.recipe import Method
 
-def calibrate(trials: Iterable[Trial], rate: float, *, method: str = "default") -> Profile:
+
+def calibrate(trials: Iterable[Trial], rate: float, *, method: "str | Method" = "default") -> Profile:
     """Learn one wearer's gestures from `trials` recorded at `rate` samples a second.
 
+    `method` is a name that `myofuse methods` lists, or a `methods.Method`.
     Raises `CalibrationError` if the trials cannot make a profile.
     """
-    resolve_method(method)
+    recipe = resolve_method(method)
     trials = clean_trials(trials)
     check_signal_form(rate, trials[0].samples.shape[1])
     if rate < SPECIFIED_RATE * (1 - RATE_TOLERANCE):
@@ -33,12 +38,16 @@ def calibrate(trials: Iterable[Trial], rate: float, *, method: str = "default") 
             f"At {rate:g} Hz much of the EMG band is lost; {SPECIFIED_RATE:g} Hz or more is more accurate.",
             stacklevel=2,
         )
-    return Profile(trials, fit(trials, rate), created=now())
+    return Profile(trials, fit(trials, rate, recipe), created=now())
 
 
-def resolve_method(method: str) -> None:
-    if method != "default":
-        raise CalibrationError(f"There is no method {method!r}.")
+def resolve_method(method: "str | Method") -> "Method | None":
+    """None for the default, which must not pay for importing the others."""
+    if method == "default":
+        return None
+    from .methods.catalogue import find_method
+
+    return find_method(method)
 
 
 def now() -> str:
@@ -47,7 +56,7 @@ def now() -> str:
 
 # The matrices are small: threads would only contend with a live loop, and make results machine-dependent.
 @threadpool_limits.wrap(limits=1)
-def fit(trials: Sequence[Trial], rate: float) -> Fitted:
+def fit(trials: Sequence[Trial], rate: float, method: "Method | None" = None) -> Fitted:
     classes = class_names(trial.gesture for trial in trials)
     envelopes = [looks_like_envelope(trial.samples, rate) for trial in trials if trial.gesture != REST]
     if np.mean(envelopes) > 0.5:
@@ -66,21 +75,12 @@ def fit(trials: Sequence[Trial], rate: float) -> Fitted:
     examples = choose_examples(trials, surveys, classes, settings, onset)
 
     front_end = FrontEnd(settings)
-    features = [
-        row
-        for number, trial in enumerate(trials)
-        for row in describe_windows(
-            trial.samples,
-            front_end,
-            examples.ends[examples.trials == number],
-            lambda: front_end.features(used),
-        )
-    ]
+    features = describe_examples(trials, examples.trials, examples.ends, front_end, lambda: front_end.features(used))
     classifier, choices = fit_ensemble(np.array(features), examples, settings, REST in classes)
 
     alive = ~np.vstack([seen.still for seen in surveys])[:, used].any(axis=1)
     hum = np.vstack([seen.hum for seen in surveys])
-    return Fitted(
+    fitted = Fitted(
         settings=settings,
         classes=classes,
         health=HealthLimits.learn(settings, recent_levels[alive], hum, longest_repeat(trials)),
@@ -89,3 +89,17 @@ def fit(trials: Sequence[Trial], rate: float) -> Fitted:
         classifier=classifier,
         confusion=confusion_of(examples.labels, choices, len(classes)),
     )
+    if method is None:
+        return fitted
+    from .methods.live import with_method
+
+    return with_method(fitted, method, trials, examples)
+
+
+def method_of(profile: Profile) -> "str | Method":
+    """What to give `calibrate` to fit the same method again, with any settings that a search found."""
+    if profile._fitted.method is None:
+        return "default"
+    from .methods.recipe import from_json
+
+    return from_json(profile._fitted.method.recipe)

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..dsp.kernel import Array
-from ..models.evidence import Judge
 from ..models.front_end import FrontEnd
 from ..models.health import CONDITIONS, HealthMonitor
 from ..models.profile import Profile, check_fit
@@ -22,7 +21,7 @@ class Engine:
         self.hop = fitted.settings.hop
         self.front_end = FrontEnd(fitted.settings)
         self.health = HealthMonitor(fitted.health, self.front_end)
-        self.judge: Judge = fitted.classifier.judge(self.front_end)
+        self.judge = fitted.judge(self.front_end)
         self.policy = Policy(fitted, self.front_end, self.judge.evidence, self.health.usable)
         self.n_samples = 0
         self.n_pending = 0

@@ -104,7 +104,7 @@ class Policy:
         steps[self._last_command] = rise
         self._support = [
             old + (step if new > old else fall) * (new - old)
-            for old, new, step in zip(self._support, self._evidence.belief.tolist(), steps, strict=True)
+            for old, new, step in zip(self._support, self._evidence.votes.tolist(), steps, strict=True)
         ]
         self._aftermath -= self._hop_seconds
         self._moving_hops = 0 if leader == self._rest and self.command is None else self._moving_hops + 1

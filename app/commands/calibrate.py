@@ -9,7 +9,7 @@ from ...drivers.lsl_scope import load_lsl
 from ...drivers.simulator import Simulator
 from ...models.adaptation import refresh_with_placement
 from ...models.profile import Profile, check_fit
-from ...models.training import calibrate
+from ...models.training import calibrate, method_of, resolve_method
 from ...models.trial import REST, check_signal_form, class_names, gesture_name
 from ...realtime.acquisition import Acquisition
 from ..console import note, say, shell_word
@@ -36,8 +36,11 @@ class Task:
     add: str | None = None
     refresh: bool = False
     n_positions: int = 1
+    method: str = "default"
 
     def __post_init__(self) -> None:
+        if resolve_method(self.method) and (self.add or self.refresh):
+            raise UsageError("--add and --refresh keep the profile's method. Leave out --method.")
         if self.add and (self.refresh or self.gestures):
             raise UsageError("--add names its own gestures. Leave out --refresh and --gestures.")
 
@@ -51,7 +54,11 @@ class Task:
             return goals.refreshed(old, self.names)
         names = self.names or DEFAULT_GESTURES
         class_names([REST, *names, *(old.gestures if old else ())])
-        return goals.extended(old, names, self.n_positions) if old else goals.new_profile(names, self.n_positions)
+        return (
+            goals.extended(old, names, self.n_positions)
+            if old
+            else goals.new_profile(names, self.n_positions, self.method)
+        )
 
 
 def _report_saved(name: str, wearer: Wearer, profile: Profile, remark: str) -> None:
@@ -80,9 +87,9 @@ def calibrate_from_files(name: str, paths: list[Path], task: Task, options: Read
             profile, placement = refresh_with_placement(old, trials)
             remark = placement.describe(old.n_channels)
         elif old:
-            profile = replace(calibrate([*old.trials, *trials], old.rate), _source=old._source)
+            profile = replace(calibrate([*old.trials, *trials], old.rate, method=method_of(old)), _source=old._source)
         else:
-            profile = calibrate(trials, dataset.rate)
+            profile = calibrate(trials, dataset.rate, method=task.method)
     wearer.save(profile)
     _report_saved(name, wearer, profile, remark)
 

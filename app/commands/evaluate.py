@@ -67,6 +67,9 @@ def evaluate(
         )
     evaluations = [summarise(name, outcomes[n * len(folds) : (n + 1) * len(folds)]) for n, name in enumerate(methods)]
 
+    for name, outcome in zip(methods, outcomes[:: len(folds)], strict=True):
+        if outcome.hop_seconds > 0.03:
+            note(f"{name} is too slow for a 20 ms hop here, and decided every {1000 * outcome.hop_seconds:.0f} ms.")
     description = f"{n_channels} channels at {dataset.rate:g} Hz; {split}."
     if as_json:
         fields = ("classes", "overall", "gestures", "confusion", "confidence")

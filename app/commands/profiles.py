@@ -49,6 +49,7 @@ def profiles(name: str | None, restore: bool) -> None:
     profile = wearer.load()
     made, signal, *_ = _summary(profile)
     source = " ".join(f"--{option} {shell_word(value)}" for option, value in profile._source.items())
-    say(f"{wearer.path}\nCalibrated {made}: {signal}, {len(profile.trials)} trials. {source}")
+    method = profile._fitted.method.name if profile._fitted.method else "default"
+    say(f"{wearer.path}\nCalibrated {made}: {signal}, {len(profile.trials)} trials, method {method}. {source}")
     result = assess(profile)
     print_screen(Screen(result.headline, confusion=result.confusion, advice=result.advice))

@@ -95,5 +95,5 @@ def play(fold: Fold, rate: float, method: str) -> Outcome:
                 columns = (column[during] for column in (best, command, state, belief))
                 played.append(Played(label, seconds, scored, *columns, has_lead_in=start > 0))
     fitted = profile._fitted
-    confidence = dict(zip(fitted.classifier.sources, fitted.classifier.confidence.tolist(), strict=True))
+    confidence = dict(zip(fitted.in_use.sources, fitted.in_use.confidence.tolist(), strict=True))
     return Outcome(played, fitted.classes, confidence, fitted.settings.hop_seconds)

@@ -9,7 +9,7 @@ from ...drivers.source import Array
 from ...models.adaptation import refresh, refresh_with_placement
 from ...models.placement import telling_gesture
 from ...models.profile import Profile
-from ...models.training import calibrate
+from ...models.training import calibrate, method_of
 from ...models.trial import REST, Trial
 from ..errors import UsageError
 from .plan import Cue, calibration_plan
@@ -29,8 +29,9 @@ def _trials(recorded: Recorded) -> list[Trial]:
     return [Trial(np.asarray(samples), cue.gesture) for cue, samples in recorded.items()]
 
 
-def new_profile(gestures: Sequence[str], n_positions: int) -> Goal:
-    return Goal(calibration_plan(gestures, n_positions), lambda done, rate: (calibrate(_trials(done), rate), ""))
+def new_profile(gestures: Sequence[str], n_positions: int, method: str = "default") -> Goal:
+    plan = calibration_plan(gestures, n_positions)
+    return Goal(plan, lambda done, rate: (calibrate(_trials(done), rate, method=method), ""))
 
 
 def refreshed(profile: Profile, gestures: Sequence[str]) -> Goal:
@@ -55,6 +56,6 @@ def extended(profile: Profile, gestures: Sequence[str], n_positions: int) -> Goa
     def build(recorded: Recorded, rate: float) -> tuple[Profile, str]:
         placed = refresh(profile, _trials({anchor: recorded[anchor]}))
         added = _trials({cue: samples for cue, samples in recorded.items() if cue != anchor})
-        return calibrate([*placed.trials, *added], profile.rate), ""
+        return calibrate([*placed.trials, *added], profile.rate, method=method_of(profile)), ""
 
     return Goal([anchor, *calibration_plan(gestures, n_positions, with_rest=REST in gestures)], build)
