@@ -185,6 +185,26 @@ def methods() -> None:
     methods()
 
 
+@app.command()
+def units(
+    recording: Annotated[Path, typer.Argument(metavar="RECORDING", help="A steady, weak contraction.")],
+    channel: Annotated[str | None, typer.Option(metavar="N", help="The column's number or name.")] = None,
+    reference: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Known firings to start from: rows of train,seconds.")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="By default NAME.units.csv.")] = None,
+    report: Annotated[Path | None, typer.Option(metavar="FILE.html", help="By default beside the CSV file.")] = None,
+    rate: opt.Rate = None,
+    encoding: opt.Encoding = None,
+    stream: opt.Stream = None,
+) -> None:
+    """Sort one channel's motor-unit potentials into trains."""
+    from ..drivers.files import ReadOptions
+    from .commands.units import units
+
+    units(recording, ReadOptions(rate, channel, encoding=encoding, stream=stream), reference, out, report)
+
+
 def main(arguments: list[str] | None = None) -> None:
     tolerate_any_encoding()
     # Every matrix here is small. Idle BLAS threads would only spin, and steal time from the live loop.

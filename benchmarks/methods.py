@@ -4,6 +4,7 @@ import argparse
 import functools
 import time
 import warnings
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,10 +17,12 @@ from sklearn.metrics import confusion_matrix
 from benchmarks import scorecard
 from benchmarks.tables import rewrite
 from myofuse.models import Trial, calibrate
+from myofuse.models.front_end import FrontEnd
 from myofuse.models.methods import views
 from myofuse.models.methods.catalogue import METHODS, PAPERS
 from myofuse.models.methods.panel import train
 from myofuse.models.methods.preparation import hampel_mains
+from myofuse.models.survey import windows_of
 from myofuse.realtime import Recognizer
 
 GRASPS = ("cyl", "hook", "lat", "palm", "spher", "tip")
@@ -79,9 +82,8 @@ def per_trial(method, filtered, training, test):
 def default_per_trial(raw, training, test):
     """The class of most of each test trial's windows."""
     profile = calibrate([Trial(raw[i], GRASPS[LABELS[i]]) for i in training], 500)
-    return np.array(
-        [np.bincount([GRASPS.index(d.best) for d in Recognizer(profile).push(raw[i])]).argmax() for i in test]
-    )
+    votes = [Counter(decision.best for decision in Recognizer(profile).push(raw[i])) for i in test]
+    return np.array([np.argmax([counts[grasp] for grasp in GRASPS]) for counts in votes])
 
 
 def fd_variants(filtered):
@@ -157,11 +159,8 @@ def scorecard_splits(test, data):
     return [row["window_%"] for row in scorecard.TESTS[test](Splitter(), data)]
 
 
-def windows_of(profile, pairs):
+def judged(profile, pairs):
     """One judge's evidence on windows that do not overlap: class, trial, best, accepted class, members' choices."""
-    from myofuse.models.front_end import FrontEnd
-    from myofuse.models.survey import windows_of
-
     fitted = profile._fitted
     front_end, rows, costs = FrontEnd(fitted.settings), [], []
     judge = fitted.judge(front_end)
@@ -185,7 +184,7 @@ def by_window(names, training, held_out, rate):
     results = {}
     for name in ["default", *names]:
         profile = calibrate([Trial(*pair) for pair in training], rate, method=name)
-        (truth, trials, best, accepted, *members), cost = windows_of(profile, held_out)
+        (truth, trials, best, accepted, *members), cost = judged(profile, held_out)
         counts = confusion_matrix(truth, best)
         specificity = 1 - (counts.sum(axis=0) - counts.diagonal()) / (counts.sum() - counts.sum(axis=1))
         window = scorecard.balanced(truth, best)

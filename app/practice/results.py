@@ -5,8 +5,7 @@ import math
 import time
 from pathlib import Path
 
-from ...drivers.files.cells import Dialect
-from ...drivers.files.text_file import TextFile
+from ...drivers.files.text_file import small_table
 from ...drivers.source import SourceError
 from ...realtime.recorder import csv_text
 from ..errors import UsageError
@@ -44,11 +43,8 @@ def save_round(folder: Path, task: str, rows: list[Row]) -> Path:
 
 
 def _means(path: Path, task: str) -> list[str]:
-    """Also of a file that a spreadsheet has saved again."""
-    header, *lines = next(TextFile(path, None).batches(1 << 20))
-    separator = max(",;\t", key=header.count)
-    dialect = Dialect(separator, decimal_comma=separator != "," and "." not in "".join(lines))
-    rows = [dict(zip(dialect.split(header), dialect.split(line), strict=False)) for line in lines if line.strip()]
+    dialect, (header, *lines) = small_table(path)
+    rows = [dict(zip(header, cells, strict=False)) for cells in lines]
     means = []
     for column, (_, form) in MEASURES[task].items():
         values = [v for row in rows if (v := dialect.number(row.get(column, ""))) is not None and math.isfinite(v)]
@@ -60,7 +56,7 @@ def history(folder: Path, task: str) -> list[list[str]]:
     """A table of the latest rounds, the newest first."""
     table = [["Date", *(title for title, _ in MEASURES[task].values())]]
     for path in sorted(folder.glob(f"{task}-*.csv"), reverse=True)[:SHOWN_ROUNDS]:
-        with contextlib.suppress(OSError, SourceError, StopIteration, ValueError):
+        with contextlib.suppress(OSError, SourceError, ValueError):
             when = time.strftime("%Y-%m-%d %H:%M", time.strptime(path.stem, f"{task}-%Y-%m-%d-%H%M%S"))
             table.append([when, *_means(path, task)])
     return table

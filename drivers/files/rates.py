@@ -9,7 +9,7 @@ import numpy as np
 from ..source import Array, SourceError, tidy_rate
 from .recording import ReadOptions
 
-LOWEST, HIGHEST = 190.0, 10_500.0
+LOWEST, HIGHEST = 190.0, 100_000.0
 _UNITS = {r"ms|msec|milli\w*": 1e-3, r"[uµμ]s|micro\w*": 1e-6, r"ns|nano\w*": 1e-9, r"s|secs?|seconds?": 1.0}
 
 Found = tuple[float, str]
@@ -54,7 +54,7 @@ def settle_rate(path: Path, options: ReadOptions, find: Callable[[], Found | Non
     if options.rate:
         return options.rate, "as given"
     if found := find():
-        if not LOWEST <= found[0] <= HIGHEST:
+        if not LOWEST <= found[0] <= options.fastest_rate:
             raise SourceError(
                 f"{path} was sampled at {found[0]:.4g} Hz ({found[1]}), but raw EMG needs 200 to 10,000 Hz"
                 + ("; a slower signal is at best its envelope" if found[0] < LOWEST else "")

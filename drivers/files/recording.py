@@ -22,6 +22,8 @@ class ReadOptions:
     fallback_rate: float | None = None
     """For a file that does not state one."""
     encoding: str | None = None
+    fastest_rate: float = 10_500.0
+    """A file that claims more is not believed."""
     stream: str | None = None
     """The EMG's stream in an XDF file, or its variable in a NumPy or MATLAB file."""
 

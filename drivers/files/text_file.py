@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..source import SourceError
+from .cells import Dialect, is_comment
 
 LONGEST_LINE = 1 << 16
+MAX_SMALL_TABLE_BYTES = 32 * 2**20
 LEGACY_ENCODING = "cp1252"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -69,3 +71,15 @@ class TextFile:
                 found = file.read(span + 4).decode(self._encoding, self._errors).splitlines()
                 lines += found[1:] if place == count else found[1:-1]
         return lines
+
+
+def small_table(path: Path) -> tuple[Dialect, list[list[str]]]:
+    """The cells of a short table of results or times, also after a spreadsheet has saved it again."""
+    if path.stat().st_size > MAX_SMALL_TABLE_BYTES:
+        raise SourceError(f"{path} is over {MAX_SMALL_TABLE_BYTES >> 20} MiB, too large for a list. Check the path.")
+    file = TextFile(path, None)
+    lines = [file.legible(line) for batch in file.batches(1 << 16) for line in batch if not is_comment(line)]
+    text = "".join(lines)
+    separator = next((mark for mark in "\t;" if text.count(mark) >= len(lines) / 2), ",")
+    dialect = Dialect(separator, decimal_comma=separator != "," and text.count(",") > text.count("."))
+    return dialect, [cells for cells in map(dialect.split, lines) if any(cells)]

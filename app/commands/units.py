@@ -1,0 +1,110 @@
+"""`myofuse units`."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ...drivers.files import ReadOptions, open_recordings
+from ...drivers.files.text_file import small_table
+from ...drivers.source import Array
+from ...models.units.detection import Potentials, detect
+from ...models.units.seeding import FEWEST_SEEDS, seeds_by_clustering, seeds_from_reference
+from ...models.units.sorting import classify
+from ...realtime.recorder import csv_text
+from ..console import note, say, table
+from ..errors import UsageError
+from ..html import check_writable
+from ..units_report import summary, write_report
+
+FASTEST_RATE = 100_000.0
+"""Needle recordings go beyond what the recogniser takes."""
+SHORTEST_SECONDS, LONGEST_SECONDS = 2, 600
+MOST_TRAINS = 50
+
+
+def _one_channel(path: Path, options: ReadOptions) -> tuple[Array, float]:
+    choice = f"{options.channels}," if options.channels else None  # here a lone number is that column
+    recording, *others = open_recordings(path, replace(options, channels=choice, fastest_rate=FASTEST_RATE))
+    if others:
+        raise UsageError(f"{path} holds {len(others) + 1} recordings. Save one contraction in a file of its own.")
+    if len(recording.channels) > 1:
+        raise UsageError(f"{path} has {recording.describe()}. Pick one with --channel.")
+    note(f"Read {recording.describe()}.")
+    samples = recording.load()[0][:, 0]
+    if (
+        not SHORTEST_SECONDS <= len(samples) / recording.rate <= LONGEST_SECONDS
+        or not 200 <= recording.rate <= FASTEST_RATE
+    ):
+        raise UsageError(
+            f"{path} lasts {len(samples) / recording.rate:.1f} s at {recording.rate:g} Hz. Give a steady contraction "
+            f"of {SHORTEST_SECONDS} to {LONGEST_SECONDS} s at 200 to {FASTEST_RATE:,.0f} Hz, and check --rate."
+        )
+    if not (np.abs(samples) < 1e30).all() or np.ptp(samples) == 0:
+        raise UsageError(f"{path} is flat, or has gaps or values that are not numbers. Cut out an unbroken part.")
+    return samples, recording.rate
+
+
+def _read_reference(path: Path) -> dict[str, Array]:
+    try:
+        dialect, rows = small_table(path)
+    except OSError as error:
+        raise UsageError(f"Cannot read {path}: {error.strerror}. Check --reference.") from None
+    trains: dict[str, list[float]] = {}
+    for number, cells in enumerate(rows, 1):
+        seconds = dialect.number(cells[1]) if len(cells) > 1 else None
+        if seconds is not None and math.isfinite(seconds):
+            trains.setdefault(cells[0], []).append(seconds)
+        elif trains:
+            raise UsageError(f"{path}: row {number} is not a train's name and a time in seconds. Mend it.")
+    if not 1 <= len(trains) <= MOST_TRAINS:
+        raise UsageError(f"{path} must list 1 to {MOST_TRAINS} trains, as rows of a name and a time in seconds.")
+    return {name: np.sort(times) for name, times in trains.items()}
+
+
+def _seeds(potentials: Potentials, reference: dict[str, Array] | None) -> dict[str, Array]:
+    if reference is None:
+        found = sorted(seeds_by_clustering(potentials), key=lambda own: -np.ptp(potentials.waveforms[own].mean(axis=0)))
+        if not found:
+            raise UsageError("No shape recurs with a regular firing pattern. Record for longer, or give --reference.")
+        return {str(number): own for number, own in enumerate(found, 1)}
+    seeds = dict(zip(reference, seeds_from_reference(potentials, list(reference.values())), strict=True))
+    usable = {name: own for name, own in seeds.items() if len(own) >= FEWEST_SEEDS}
+    if not usable:
+        raise UsageError("The reference firings meet no potentials. Give their times in seconds from the start.")
+    if left_out := [name for name in seeds if name not in usable]:
+        note(f"Left out, with under {FEWEST_SEEDS} potentials at their firings: {', '.join(left_out)}")
+    return usable
+
+
+def units(path: Path, options: ReadOptions, reference: Path | None, out: Path | None, report: Path | None) -> None:
+    out = out or Path(f"{path.stem}.units.csv")
+    report = report or out.with_suffix(".html")
+    if out.exists():
+        raise UsageError(f"{out} exists, and is not overwritten. Give --out a new name.")
+    check_writable(report)
+    firings = _read_reference(reference) if reference else None
+    potentials = detect(*_one_channel(path, options))
+    if potentials.is_too_dense or len(potentials.times) < 2 * FEWEST_SEEDS:
+        raise UsageError(
+            f"The signal is too dense to decompose, or is only noise: potentials do not stand out from it (kurtosis "
+            f"{potentials.kurtosis:.1f}; they cover {potentials.covered:.0%} of it). Record a weaker contraction."
+        )
+    seeds = _seeds(potentials, firings)
+    choices = classify(potentials, list(seeds.values())).fused("hybrid-average")
+    trains = {name: np.flatnonzero(choices == index) for index, name in enumerate(seeds)}
+    lines = (f"{csv_text(name)},{seconds:.6f}\n" for name, own in trains.items() for seconds in potentials.times[own])
+    try:
+        with out.open("x", encoding="utf-8") as file:
+            file.writelines(["train,time_s\n", *lines])
+    except OSError as error:
+        raise UsageError(f"Cannot write {out}: {error.strerror}. Give --out another place.") from None
+    description = (
+        f"{path.name}: {len(choices)} potentials, {np.mean(choices >= 0):.0%} of them in {len(trains)} trains."
+    )
+    write_report(report, description, potentials, trains)
+    header, *rows = summary(potentials, trains)
+    say(description)
+    table(header, rows)
+    say(f"Wrote {out} and {report}")

@@ -1,0 +1,77 @@
+"""Firing patterns: interval statistics that ignore errors, and what they say of each firing."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...dsp.kernel import Array
+
+FEWEST_INTERVALS = 8
+SHORTEST_USUAL, LONGEST_USUAL = 0.02, 0.3
+"""Seconds: motor units fire at about 3 to 50 Hz."""
+MOST_SHORT_SHARE = 0.05
+THRESHOLD_STEP = 0.001
+
+
+class Intervals(NamedTuple):
+    mean: float
+    deviation: float
+
+    @property
+    def shortest(self) -> float:
+        """A shorter interval means that one of its two firings is wrong."""
+        return min(self.mean - 3 * self.deviation, self.mean * 0.6) if self.deviation < self.mean / 4 else self.mean / 4
+
+
+def error_filtered(times: Array) -> Intervals | None:
+    """Statistics of the histogram's main peak. Missed firings give multiples of it, and false ones fractions."""
+    intervals = np.diff(times)
+    usual = np.sort(intervals[(intervals > SHORTEST_USUAL) & (intervals < LONGEST_USUAL)])
+    if len(usual) < FEWEST_INTERVALS:
+        return None
+    crowd = np.searchsorted(usual, usual * 1.25) - np.searchsorted(usual, usual * 0.8)
+    # The first peak that is nearly the highest, since with many misses twice the interval can be commoner.
+    first = usual[np.argmax(crowd >= 0.7 * crowd.max())]
+    mean, deviation = first * 1.1, first * 0.2
+    for _ in range(10):
+        inside = intervals[np.abs(intervals - mean) <= min(3 * deviation, 0.6 * mean)]
+        if len(inside) < FEWEST_INTERVALS // 2:
+            return None
+        mean, deviation = float(inside.mean()), max(float(inside.std()), 0.02 * mean)
+    return Intervals(mean, deviation)
+
+
+def firing_certainty(times: Array, train: Array) -> Array:
+    """How well a firing at each of `times` would fit between its neighbours in `train`, itself aside."""
+    if (usual := error_filtered(train)) is None:
+        return np.ones(len(times))
+    padded = np.concatenate([[-1e9], train, [1e9]])
+    gaps = times - padded[np.searchsorted(padded, times) - 1], padded[np.searchsorted(padded, times, "right")] - times
+    certainty = np.ones(len(times))
+    for gap in gaps:
+        count = np.maximum(np.round(gap / usual.mean), 1)
+        fit = np.exp(-((gap - count * usual.mean) ** 2) / (2 * count * (2 * usual.deviation) ** 2))
+        # Never 0, since the neighbour may be the one that is wrong; and a long gap says nothing.
+        certainty *= np.where(count > 3, 1, 0.5 + 0.5 * fit)
+    return certainty
+
+
+def make_consistent(times: Array, confidences: Array) -> Array:
+    """Which firings to keep: raise the threshold until few intervals are too short, then drop their worse ends."""
+    kept = np.ones(len(times), dtype=bool)
+    if (usual := error_filtered(times)) is None:
+        return kept
+    for threshold in np.unique(np.floor(confidences / THRESHOLD_STEP)) * THRESHOLD_STEP:
+        kept = confidences >= threshold
+        if np.sum(np.diff(times[kept]) < usual.shortest) <= MOST_SHORT_SHARE * kept.sum():
+            break
+    while len(short := np.flatnonzero(np.diff(times[kept]) < usual.shortest)):
+        pairs = np.flatnonzero(kept)[np.column_stack([short, short + 1])]
+        kept[pairs[np.arange(len(pairs)), confidences[pairs].argmin(axis=1)]] = False
+    return kept
+
+
+def identification_rate(times: Array) -> float | None:
+    """Firings found over firings expected, between the first and the last."""
+    usual = error_filtered(times)
+    return min(1.0, (len(times) - 1) * usual.mean / (times[-1] - times[0])) if usual else None

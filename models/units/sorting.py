@@ -1,0 +1,73 @@
+"""Classify potentials with four certainty and two fuzzy k-NN classifiers, and fuse what they say."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...dsp.kernel import Array
+from ..methods.classifiers import Certainty, FuzzyNeighbours
+from ..methods.fusion import RULES, Record, assignments
+from ..methods.panel import who_assigns
+from ..validation import confusion_of, shares_of
+from .detection import Potentials
+from .firing import firing_certainty, make_consistent
+
+N_PASSES = 3
+LEARNED_SHARE = 0.5
+"""After each pass a classifier also learns from this share of each train, the surest."""
+
+
+@dataclass(frozen=True, eq=False)
+class Opinions:
+    times: Array
+    confidences: Array
+    """Potentials x members x trains."""
+    assigned: Array
+    accuracy: Array
+    """Members x trains, on the seeds."""
+
+    def _consistent(self, choices: Array, scores: Array) -> Array:
+        choices = choices.copy()
+        for train in range(scores.shape[1]):
+            own = np.flatnonzero(choices == train)
+            choices[own[~make_consistent(self.times[own], scores[own, train])]] = -1
+        return choices
+
+    def of_member(self, member: int) -> Array:
+        """Each potential's train, or -1."""
+        scores = self.confidences[:, member]
+        return self._consistent(np.where(self.assigned[:, member], scores.argmax(axis=1), -1), scores)
+
+    def fused(self, rule: str) -> Array:
+        fused = RULES[rule](self.confidences, self.assigned, Record(np.ones_like(self.accuracy), self.accuracy))
+        return self._consistent(assignments(fused, np.zeros(fused.scores.shape[1])), fused.scores)
+
+
+def _adapt(classifier: Certainty | FuzzyNeighbours, features: Array, times: Array, seeds: Sequence[Array]) -> Array:
+    """Confidences from shape and, once there are trains, from firing time."""
+    examples, timing = list(seeds), np.ones((len(times), len(seeds)))
+    confidences = timing
+    for _ in range(N_PASSES):
+        labels = np.repeat(np.arange(len(seeds)), list(map(len, examples)))
+        confidences = classifier.fit(features[np.concatenate(examples)], labels).predict_proba(features) * timing
+        choices = np.where(classifier.assigns(confidences), confidences.argmax(axis=1), -1)
+        for train, seed in enumerate(seeds):
+            own = np.flatnonzero(choices == train)
+            own = own[make_consistent(times[own], confidences[own, train])]
+            timing[:, train] = firing_certainty(times, times[own])
+            surest = own[np.argsort(-confidences[own, train])[: int(LEARNED_SHARE * len(own))]]
+            # A neighbour classifier would only meet each potential it had learned as its own nearest neighbour.
+            examples[train] = np.union1d(seed, surest) if isinstance(classifier, Certainty) else seed
+    return confidences
+
+
+def classify(potentials: Potentials, seeds: Sequence[Array]) -> Opinions:
+    views = (potentials.slopes, potentials.wavelets)
+    members = [(Certainty(surest_share=share), view) for view in views for share in (0.5, 1.0)]
+    members += [(FuzzyNeighbours(), view) for view in views]
+    confidences = np.stack([_adapt(classifier, view, potentials.times, seeds) for classifier, view in members], axis=1)
+    labels = np.repeat(np.arange(len(seeds)), list(map(len, seeds)))
+    said = confidences[np.concatenate(seeds)].argmax(axis=2).T
+    accuracy = np.array([shares_of(confusion_of(labels, choices, len(seeds))).diagonal() for choices in said])
+    return Opinions(potentials.times, confidences, who_assigns([c for c, _ in members], confidences), accuracy)
