@@ -16,9 +16,9 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
 
 
-def install(extras: str) -> None:
-    """Install the checkout with `extras`, unless that was done for this pyproject.toml and this folder."""
-    done = ENVIRONMENT / f"installed-{extras}"
+def install(target: str) -> None:
+    """Install the checkout as `target`, unless that was done for this pyproject.toml and this folder."""
+    done = ENVIRONMENT / ("installed" + target.strip("."))
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
     if done.exists() and done.read_text() == wanted and Path(PYTHON).exists():
         return
@@ -26,7 +26,7 @@ def install(extras: str) -> None:
     has_pip = Path(PYTHON).exists() and not subprocess.call([PYTHON, "-c", "import pip"], stderr=subprocess.DEVNULL)
     if not has_pip and subprocess.call([sys.executable, "-m", "venv", str(ENVIRONMENT)], stdout=sys.stderr):
         sys.exit("Cannot make a virtual environment. On Debian or Ubuntu: sudo apt install python3-venv")
-    if subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", "-e", f".[{extras}]"], cwd=ROOT, stdout=sys.stderr):
+    if subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", "-e", target], cwd=ROOT, stdout=sys.stderr):
         sys.exit("The installation failed, for the reason above. Check the network, and run this again.")
     done.write_text(wanted)
 
@@ -35,11 +35,11 @@ def main(arguments: "list[str]") -> None:
     if sys.version_info < (3, 11):  # noqa: UP036  (this script is what tells an older Python so)
         sys.exit(f"myofuse needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     if arguments[:1] == ["test"]:
-        install("gui,test")
+        install(".[test]")
         os.chdir(ROOT)
         command = [PYTHON, "-P", "-m", "pytest", *arguments[1:]]
     else:
-        install("gui")
+        install(".")
         command = [PYTHON, "-P", "-m", "myofuse.app", *arguments]
     if os.name != "nt":
         os.execv(PYTHON, command)  # so that signals reach the recogniser itself

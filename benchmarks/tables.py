@@ -12,4 +12,4 @@ def rewrite(page, name, header, rows):
     path, table = Path(__file__).parents[1] / "docs" / page, markdown(header, rows)
     print(table, flush=True)
     place = re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
-    path.write_text(place.sub(lambda _: table, path.read_text(encoding="utf-8")), encoding="utf-8")
+    path.write_text(place.sub(lambda _: table, path.read_text(encoding="utf-8"), count=1), encoding="utf-8")

@@ -12,9 +12,7 @@ from myofuse.models.units.seeding import FEWEST_SEEDS, lag_of, nearest, seeds_fr
 from myofuse.models.units.sorting import classify
 from tests.support.motor_units import RATE, needle_signal
 
-MEMBERS = [
-    f"{kind}, {view}" for kind in ("certainty",) for view in ("slope, surest", "slope", "wavelet, surest", "wavelet")
-]
+MEMBERS = [f"certainty, {view}" for view in ("slope, surest", "slope", "wavelet, surest", "wavelet")]
 MEMBERS += ["fuzzy k-NN, slope", "fuzzy k-NN, wavelet"]
 RULES = ["majority", "average", "sugeno", "hybrid-average", "hybrid-sugeno"]
 PAPER = [

@@ -55,11 +55,11 @@ def combine(opinions: Array, confidence: Array, trust: Array, belief: Array) -> 
 
 
 @kernel
-def update_trust(distances: Array, usual: Array, reliability: Array, strain: Array, trust: Array) -> None:
+def update_trust(distances: Array, usual: Array, reliability: Array, strain: Array, trust: Array) -> bool:
     """Lower the `trust` of a source whose windows have lately been far from every class it knows.
 
     Only strain beyond the least strained source counts: what strains all alike is a strange
-    movement, not a failing source.
+    movement, not a failing source. The result is whether any has been lowered.
     """
     for source in range(len(strain)):
         misfit = max(np.log(distances[source].min() / usual[source] + 1e-12), 0.0)
@@ -67,3 +67,26 @@ def update_trust(distances: Array, usual: Array, reliability: Array, strain: Arr
     least = strain.min()
     for source in range(len(strain)):
         trust[source] = reliability[source] * np.exp(-max(strain[source] - least - STRAIN_ALLOWED, 0.0))
+    return strain.max() - least > STRAIN_ALLOWED
+
+
+@kernel
+def fuse_online(
+    log_densities: Array,
+    distances: Array,
+    sharpness: Array,
+    confidence: Array,
+    reliability: Array,
+    usual_distances: Array,
+    strain: Array,
+    opinions: Array,
+    trust: Array,
+    belief: Array,
+) -> tuple[float, float, int, int]:
+    """All of the above for one window. Returns what `combine` does, and the leader had no trust been lowered."""
+    posteriors(log_densities, sharpness, opinions)
+    doubt, conflict, best = combine(opinions, confidence, reliability, belief)
+    leader = best
+    if update_trust(distances, usual_distances, reliability, strain, trust):
+        doubt, conflict, leader = combine(opinions, confidence, trust, belief)
+    return doubt, conflict, leader, best

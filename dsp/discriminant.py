@@ -63,9 +63,10 @@ def score_novelty(
     slopes: Array,
     owners: Array,
     projected_distances: Array,
+    usual: float,
     out: Array,
 ) -> None:
-    """Per class, the log of the projected distance times the distance in the whole feature space.
+    """Per class, the log of the projected distance times the distance in the whole feature space, less `usual`.
 
     The second sees what the projection throws away. `whitener` is lower triangular, and `harder` is the
     whitened step of e times the effort. A row of `slopes` says how that step changes a component's
@@ -98,4 +99,4 @@ def score_novelty(
             projected = projected_distances[component] - extra * (2 * slope - extra * slopes[component, n + 1])
             softer = abs(projected * (whole - extra * (2 * along - extra * step_squared)))
             novelty = min(novelty, np.log(softer + 1e-12) + EXTRA_EFFORT_COST * extra)
-        out[owners[component]] = min(out[owners[component]], novelty)
+        out[owners[component]] = min(out[owners[component]], novelty - usual)

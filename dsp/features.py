@@ -39,54 +39,54 @@ def log_amplitudes(window: Array, out: Array) -> None:
             position += 3
 
 
-def fft_twiddles(n_samples: int) -> Array:
-    """Cosines and sines for the shortest power-of-two FFT that holds `n_samples`."""
-    size = 1 << (n_samples - 1).bit_length()
-    angles = -2 * np.pi * np.arange(size // 2) / size
-    return np.array([np.cos(angles), np.sin(angles)])
+def fft_size(n_samples: int) -> int:
+    return 1 << (n_samples - 1).bit_length()
+
+
+def fft_tables(n_samples: int, n_channels: int) -> tuple[Array, Array]:
+    """For `log_band_powers`: each stage's cosines and sines, and where each frequency ends up."""
+    size, n_pairs = fft_size(n_samples), (n_channels + 1) // 2
+    stages = np.arange(size.bit_length() - 1)[:, None]
+    angles = -2 * np.pi / size * (np.arange(size * n_pairs // 2) // (n_pairs << stages) << stages)
+    bit_reversed = ((np.arange(size) >> stages & 1) << stages[::-1]).sum(axis=0)
+    return np.stack([np.cos(angles), np.sin(angles)], axis=1), bit_reversed.astype(np.uint64)
 
 
 @kernel
-def _fft(signal: Array, width: int, twiddles: Array) -> Array:
-    """Stockham FFT of `width` interleaved signals (real and imaginary rows); overwrites `signal`."""
-    source, target = signal, np.empty_like(signal)
-    half, stride, twiddle_step = twiddles.shape[1], width, 1
-    while half >= 1:
-        for p in range(half):
-            cos, sin = twiddles[0, p * twiddle_step], twiddles[1, p * twiddle_step]
-            # Unsigned indices spare numba its test for negative ones, which would prevent SIMD.
-            a, b = np.uint64(stride * p), np.uint64(stride * (p + half))
-            even, odd = np.uint64(stride * 2 * p), np.uint64(stride * (2 * p + 1))
-            for q in range(np.uint64(stride)):
-                a_real, a_imag = source[0, a + q], source[1, a + q]
-                b_real, b_imag = source[0, b + q], source[1, b + q]
-                target[0, even + q] = a_real + b_real
-                target[1, even + q] = a_imag + b_imag
-                target[0, odd + q] = (a_real - b_real) * cos - (a_imag - b_imag) * sin
-                target[1, odd + q] = (a_real - b_real) * sin + (a_imag - b_imag) * cos
-        source, target = target, source
-        half, stride, twiddle_step = half // 2, stride * 2, twiddle_step * 2
-    return source
+def _butterflies(source: Array, twiddles: Array, real: Array, imaginary: Array) -> None:
+    """One stage of Pease's FFT, in which every stage is the same long loop: that is what SIMD needs."""
+    half = twiddles.shape[1]
+    a_real, a_imaginary, b_real, b_imaginary = source[0], source[1], source[0, half:], source[1, half:]
+    cos, sin = twiddles[0], twiddles[1]
+    for j in range(half):
+        x, y = a_real[j] - b_real[j], a_imaginary[j] - b_imaginary[j]
+        real[2 * j], real[2 * j + 1] = a_real[j] + b_real[j], x * cos[j] - y * sin[j]
+        imaginary[2 * j], imaginary[2 * j + 1] = a_imaginary[j] + b_imaginary[j], x * sin[j] + y * cos[j]
 
 
 @kernel
-def log_band_powers(window: Array, taper: Array, twiddles: Array, edges: Array, out: Array) -> None:
+def log_band_powers(window: Array, taper: Array, twiddles: Array, places: Array, edges: Array, out: Array) -> None:
     """Per channel, half the log of the tapered periodogram summed between FFT bins `edges`."""
     n_channels, n_samples = window.shape
-    size, n_bands = 2 * twiddles.shape[1], len(edges) - 1
+    size, n_bands = len(places), len(edges) - 1
     # Two real channels share one complex transform.
     n_pairs = (n_channels + 1) // 2
-    packed = np.zeros((2, size * n_pairs))
+    values, spare = np.zeros((2, size * n_pairs)), np.empty((2, size * n_pairs))
     for channel in range(n_channels):
+        packed = values[channel % 2, channel // 2 :]
         for i in range(n_samples):
-            packed[channel % 2, i * n_pairs + channel // 2] = window[channel, i] * taper[i]
-    spectrum = _fft(packed, n_pairs, twiddles)
-    for channel in range(n_channels):
-        sign = 1.0 - 2.0 * (channel % 2)
+            packed[np.uint64(i * n_pairs)] = window[channel, i] * taper[i]
+    for stage in range(len(twiddles)):
+        _butterflies(values, twiddles[stage], spare[0], spare[1])
+        values, spare = spare, values
+    for pair in range(n_pairs):
+        real, imaginary = values[0, pair * size :], values[1, pair * size :]
         for band in range(n_bands):
-            power = 0.0
+            first = second = 0.0
             for k in range(edges[band], edges[band + 1]):
-                up, down = k * n_pairs + channel // 2, (size - k) * n_pairs + channel // 2
-                power += (spectrum[0, up] + sign * spectrum[0, down]) ** 2
-                power += (spectrum[1, up] - sign * spectrum[1, down]) ** 2
-            out[channel * n_bands + band] = 0.5 * np.log(power / (4 * size * n_samples) + POWER_FLOOR)
+                up, down = places[k], places[size - k]
+                first += (real[up] + real[down]) ** 2 + (imaginary[up] - imaginary[down]) ** 2
+                second += (real[up] - real[down]) ** 2 + (imaginary[up] + imaginary[down]) ** 2
+            for channel in range(2 * pair, min(2 * pair + 2, n_channels)):
+                power = second if channel % 2 else first
+                out[channel * n_bands + band] = 0.5 * np.log(power / (4 * size * n_samples) + POWER_FLOOR)

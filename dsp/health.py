@@ -26,6 +26,17 @@ def mains_basis(length: int, rate: float) -> Array:
 
 
 @kernel
+def _extremes(values: Array) -> tuple[float, float]:
+    """From both ends at once, since each comparison must wait for the one before it."""
+    low = high = other_low = other_high = values[-1]
+    for i in range((len(values) + 1) // 2):
+        value, other = values[i], values[np.uint64(len(values) - 1 - i)]
+        low, high = value if value < low else low, value if value > high else high
+        other_low, other_high = other if other < other_low else other_low, other if other > other_high else other_high
+    return min(low, other_low), max(high, other_high)
+
+
+@kernel
 def measure_vitals(
     raw: Array, bandpassed: Array, basis: Array, flat_length: Array, levels: Array, loudest: Array, out: Array
 ) -> None:
@@ -37,13 +48,9 @@ def measure_vitals(
     total_loudness = 0.0
     for channel in range(n_channels):
         values = raw[channel]
-        low = high = values[length - 1]
-        for age in range(length):
-            value = values[np.uint64(length - 1 - age)]
-            low = value if value < low else low
-            high = value if value > high else high
-            if age < flat_length[channel]:
-                out[SWING, channel] = high - low
+        low, high = _extremes(values[max(0, length - flat_length[channel]) :])
+        out[SWING, channel] = high - low
+        low, high = _extremes(values)
         on_rail = 0
         for i in range(length):
             on_rail += (values[i] == low) | (values[i] == high)

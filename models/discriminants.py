@@ -64,7 +64,7 @@ class Moments:
         require_shape(self.owners, n_components)
         require_shape(self.means, n_components, n_features)
         require_shape(self.covariance, n_features, n_features)
-        if set(self.owners.tolist()) != set(range(n_classes)):
+        if self.owners.dtype != np.int64 or set(self.owners.tolist()) != set(range(n_classes)):
             raise ValueError("the components do not match the gestures")
 
 
@@ -92,7 +92,7 @@ class Discriminants:
         self.whitened_centres = (moments.means @ self.whitener.T).astype(np.float32)
         self.whitened_harder = (self.whitener @ harder).astype(np.float32)
         self._projected_harder = self.projections[-1] @ harder
-        self.log_dimensions = float(np.log(mask.sum() * self.ranks[-1]))
+        self._log_dimensions = float(np.log(mask.sum() * self.ranks[-1]))
         self.distances = np.zeros((n_views, n_components))
         """Of the last window scored."""
 
@@ -120,8 +120,8 @@ class Discriminants:
         real = np.arange(lower.shape[2]) < self.ranks[:, None, None]
         self.log_scales = -(np.log(np.diagonal(lower, axis1=2, axis2=3)) * real).sum(axis=2)
 
-    def score(self, features: Array, log_densities: Array, novelty: Array) -> None:
-        """Fill the two arrays for one window. Novelty still includes `log_dimensions`."""
+    def score(self, features: Array, log_densities: Array, novelty: Array, usual_novelty: float = 0.0) -> None:
+        """Fill the two arrays for one window."""
         score_views(
             features,
             self.bounds,
@@ -141,5 +141,6 @@ class Discriminants:
             self._slopes,
             self.owners,
             self.distances[-1],
+            usual_novelty + self._log_dimensions,
             novelty,
         )

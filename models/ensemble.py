@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..dsp.dempster import combine, posteriors, update_trust
+from ..dsp.dempster import fuse_online
 from ..dsp.kernel import Array
 from ..dsp.tangent import without_rows
 from .discriminants import MAX_RANK, Discriminants, Moments
@@ -79,7 +79,6 @@ class EnsembleJudge:
             width = covariances.shape[2]
             sizes = np.trace(covariances, axis1=2, axis2=3) / width
             self._classifiers.shape(sizes[:, :, None, None] * np.eye(width), self._ensemble.has_rest)
-        self._usual_novelty = self._ensemble.usual_novelty + self._classifiers.log_dimensions
         return True
 
     def restart(self) -> None:
@@ -88,12 +87,16 @@ class EnsembleJudge:
     def weigh(self) -> None:
         ensemble, evidence = self._ensemble, self.evidence
         features = self._front_end.features(self._usable)
-        self._classifiers.score(features, self._log_densities, evidence.novelty)
-        evidence.novelty -= self._usual_novelty
-        posteriors(self._log_densities, ensemble.sharpness, evidence.opinions)
-        distances = self._classifiers.distances
-        update_trust(distances, ensemble.usual_distances, self._reliability, self._strain, evidence.trust)
-        _, _, evidence.best = combine(evidence.opinions, ensemble.confidence, self._reliability, evidence.belief)
-        evidence.doubt, evidence.conflict, evidence.leader = combine(
-            evidence.opinions, ensemble.confidence, evidence.trust, evidence.belief
+        self._classifiers.score(features, self._log_densities, evidence.novelty, self._ensemble.usual_novelty)
+        evidence.doubt, evidence.conflict, evidence.leader, evidence.best = fuse_online(
+            self._log_densities,
+            self._classifiers.distances,
+            ensemble.sharpness,
+            ensemble.confidence,
+            self._reliability,
+            ensemble.usual_distances,
+            self._strain,
+            evidence.opinions,
+            evidence.trust,
+            evidence.belief,
         )

@@ -57,7 +57,6 @@ def fit_ensemble(
         for row in np.flatnonzero(rows):
             classifiers.score(features[row], log_densities[row], novelty[row])
             distances[row] = classifiers.distances.min(axis=1)
-        novelty[rows] -= classifiers.log_dimensions
         scored[rows] = True
 
     for fold in np.unique(examples.folds[examples.folds != NO_FOLD]):

@@ -1,5 +1,7 @@
 """Errors that the user can act on. Each message names the cause and the remedy."""
 
+import numpy as np
+
 from ..dsp.kernel import Array
 
 
@@ -15,3 +17,5 @@ def require_shape(array: Array, *shape: int) -> None:
     """Kernels check no bounds, so every stored array is checked before one sees it."""
     if array.shape != shape:
         raise ValueError(f"an array has the shape {array.shape} where {shape} is needed")
+    if not np.isfinite(array).all():
+        raise ValueError("an array holds values that are not numbers")

@@ -32,7 +32,7 @@ class FrontEnd:
         self._length, self._recent_length = length, settings.recent_length
         from_edge = np.minimum(np.arange(length), np.arange(length)[::-1]) / (length - 1)
         self._taper = np.sin(np.pi / 2 * np.minimum(from_edge / TAPERED_SHARE, 1)) ** 2
-        self._twiddles = features.fft_twiddles(length)
+        self._twiddles, self._places = features.fft_tables(length, n_channels)
         self._covariance = np.zeros((n_channels * settings.n_copies,) * 2)
         self._features = np.zeros(settings.n_features)
         self._views = [self._features[start:end] for start, end in settings.view_bounds[:3]]
@@ -69,7 +69,9 @@ class FrontEnd:
         """The window's feature vector, in a buffer that the next call overwrites."""
         amplitudes, bands, tangent = self._views
         features.log_amplitudes(self.window, amplitudes)
-        features.log_band_powers(self.window, self._taper, self._twiddles, self.settings.band_edges, bands)
+        features.log_band_powers(
+            self.window, self._taper, self._twiddles, self._places, self.settings.band_edges, bands
+        )
         lagged_covariance(self.window, self.settings.n_copies, usable, self._covariance)
         tangent_vector(self._covariance, tangent)
         return self._features

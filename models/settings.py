@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from ..dsp.features import N_AMPLITUDES
+from ..dsp.features import N_AMPLITUDES, fft_size
 from ..dsp.kernel import Array
 from .errors import require_shape
 from .trial import check_signal_form
@@ -59,7 +59,6 @@ class SignalSettings:
         # Bands widen with frequency, as the EMG spectrum grows smoother.
         n_bands = int(np.clip(48 // n_channels, 7, 16))
         hertz = np.linspace(np.sqrt(LOW_CUT_HZ / 2), np.sqrt(slow_rate / 2), n_bands + 1) ** 2
-        fft_size = 1 << (slow_hop * n_hops - 1).bit_length()
         return cls(
             rate=float(rate),
             gain=np.ones(n_channels),
@@ -69,7 +68,7 @@ class SignalSettings:
             n_hops=n_hops,
             bandpass=np.vstack(sections),
             notch=notch,
-            band_edges=np.unique(np.round(hertz / slow_rate * fft_size).astype(np.int64)),
+            band_edges=np.unique(np.round(hertz / slow_rate * fft_size(slow_hop * n_hops)).astype(np.int64)),
             n_copies=int(np.clip(16 // n_channels, 2, 8)),
         )
 
@@ -130,5 +129,9 @@ class SignalSettings:
         if min(counts) < 1 or self.hop % self.decimation or self.hop * self.n_hops > 2 * self.rate:
             raise ValueError("the hop and window do not fit the rate")
         edges, length = self.band_edges, self.window_length
-        if self.n_copies > min(8, length // 2) or edges.min() < 1 or edges.max() > length:
+        if (
+            self.n_copies > min(8, length // 2)
+            or edges.dtype != np.int64
+            or not 1 <= edges.min() <= edges.max() <= length
+        ):
             raise ValueError("the features do not fit the window")

@@ -1,5 +1,8 @@
 """From evidence to a command: start fast, hold steadily, release fast, and rest when in doubt."""
 
+import numpy as np
+
+from ..dsp.accumulate import accumulate
 from ..dsp.kernel import Array
 from ..dsp.onset import detect_onset, project_effort
 from ..models.evidence import Evidence
@@ -14,8 +17,6 @@ START_SUPPORT, HOLD_SUPPORT = 0.9, 0.3
 START_NOVELTY, HOLD_NOVELTY = 1.0, 2.3
 QUIET_NOVELTY = 0.2
 """Without an onset, only a very familiar gesture starts. A hard gate would lose the weak ones."""
-GREATEST_NOVELTY = 3.0
-"""Beyond this a window is simply strange, and should not take longer to forget."""
 NOVELTY_SECONDS = 0.5
 """Novelty is averaged since the end of rest, over this long at most."""
 AFTERMATH_SECONDS = 0.3
@@ -56,8 +57,8 @@ class Policy:
         self.onset = False
         self.reason = ""
         """Why the state is uncertain, in words."""
-        self._support = [0.0] * len(self._patterns)
-        self._novelty = [0.0] * len(self._patterns)
+        self._support = np.zeros(len(self._patterns))
+        self._novelty = np.zeros(len(self._patterns))
         self._moving_hops = 0
         self._held_effort = 0.0
         self._last_command, self._aftermath = 0, 0.0
@@ -98,25 +99,17 @@ class Policy:
         return State.UNCERTAIN
 
     def _accumulate(self, leader: int) -> None:
-        fall = self._step
-        rise = fall if self.onset else fall / 2
-        steps = [rise / 2 if self._aftermath > 0 else rise] * len(self._support)
-        steps[self._last_command] = rise
-        self._support = [
-            old + (step if new > old else fall) * (new - old)
-            for old, new, step in zip(self._support, self._evidence.votes.tolist(), steps, strict=True)
-        ]
+        rise = self._step if self.onset else self._step / 2
+        steps = (self._step, rise / 2 if self._aftermath > 0 else rise, rise)
         self._aftermath -= self._hop_seconds
         self._moving_hops = 0 if leader == self._rest and self.command is None else self._moving_hops + 1
         # The span grows slowly, so that the strange first windows of a rise are soon forgotten.
-        step = 1 / max(1, min(0.75 + self._moving_hops / 4, NOVELTY_SECONDS / self._hop_seconds))
-        self._novelty = [
-            old + step * (min(new, GREATEST_NOVELTY) - old)
-            for old, new in zip(self._novelty, self._evidence.novelty.tolist(), strict=True)
-        ]
+        span = max(1, min(0.75 + self._moving_hops / 4, NOVELTY_SECONDS / self._hop_seconds))
+        evidence = self._evidence
+        accumulate(self._support, evidence.votes, steps, self._last_command, self._novelty, evidence.novelty, 1 / span)
 
     def _is_familiar(self, label: int, limit: float) -> bool:
-        return self._novelty[label] < limit + self._extra_novelty
+        return self._novelty.item(label) < limit + self._extra_novelty
 
     def _efforts(self, label: int) -> tuple[float, float]:
         """Over the window and over the short one; 1 is the gesture's usual effort."""
@@ -128,7 +121,7 @@ class Policy:
 
     def _starts(self, label: int) -> bool:
         familiar = self._is_familiar(label, START_NOVELTY if self.onset else QUIET_NOVELTY)
-        if self._support[label] < self._start_support[label] or not familiar:
+        if self._support.item(label) < self._start_support[label] or not familiar:
             return False
         effort, recent = self._efforts(label)
         if recent < max(2 * RELEASE_SHARE * effort, 0):  # it is fading, and would be released at once
@@ -138,7 +131,7 @@ class Policy:
         return True
 
     def _holds(self, label: int) -> bool:
-        if self._support[label] < HOLD_SUPPORT or not self._is_familiar(label, HOLD_NOVELTY):
+        if self._support.item(label) < HOLD_SUPPORT or not self._is_familiar(label, HOLD_NOVELTY):
             return False
         effort, recent = self._efforts(label)
         self._held_effort += 0.1 * (effort - self._held_effort)

@@ -37,6 +37,7 @@ class Recorder:
         """Unless `may_block`, `take` returns at once, however slow the disk is."""
         self.path, self._notify, self._may_block = path, notify, may_block
         self.failure = ""
+        self._has_samples = False
         try:
             self._file = path.open("xb", buffering=0)
         except FileExistsError:
@@ -55,6 +56,7 @@ class Recorder:
         if self._mailbox.is_full:
             self._fail("the disk is too slow")
         if not self.failure and (step.note or len(step.samples)):
+            self._has_samples |= not step.note
             self._mailbox.post(step)
 
     def _fail(self, cause: str) -> None:
@@ -91,4 +93,6 @@ class Recorder:
         if finished := self._mailbox.close(timeout):
             with contextlib.suppress(OSError):
                 self._file.close()
+                if not self._has_samples:  # or a run that was refused would block the name for the next
+                    self.path.unlink()
         return finished

@@ -3,6 +3,7 @@
 import json
 import os
 import queue
+import signal
 import sys
 import threading
 from typing import Any
@@ -29,6 +30,7 @@ def _receive(inbox: "queue.Queue[Snapshot]") -> None:
 
 
 def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Windows, Ctrl-C reaches this process too
     app = application()
     window = LiveWindow(Scene(**json.loads(sys.stdin.buffer.readline())), _act)
     inbox: queue.Queue[Snapshot] = queue.Queue(maxsize=200)

@@ -98,7 +98,8 @@ def find_layout(file: TextFile) -> Layout:
             f"{file.path} is a hex log of a device's bytes, not a table of samples. Export samples as CSV."
         )
     dialect = _choose_dialect(file, filled)
-    late = [dialect.split(line) for line in filled[len(filled) // 2 :: max(1, len(filled) // 120)]]
+    # Consecutive lines: a stride could meet only those on which a sparse column has a value.
+    late = [dialect.split(line) for line in filled[len(filled) // 2 :][:200]]
     if max(map(len, late)) > MAX_COLUMNS:
         raise SourceError(f"{file.path} has over {MAX_COLUMNS} columns. Save samples as rows, channels as columns.")
     numeric = [

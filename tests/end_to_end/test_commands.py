@@ -65,9 +65,9 @@ def test_listen_prints_what_run_commands(profile_path, processes, name):
         ([], ["--source"]),
     ],
 )
-def test_a_source_that_cannot_be_used_is_explained(profile_path, name, options, words):
-    result = myofuse("run", profile_path, "--no-gui", "--jsonl", "--outlet", name, *options)
-    assert (result.returncode, result.stdout) == (1, "")
+def test_a_source_that_cannot_be_used_is_explained(profile_path, name, options, words, tmp_path):
+    result = myofuse("run", profile_path, "--no-gui", "--jsonl", "--outlet", name, "--record", tmp_path / "r", *options)
+    assert (result.returncode, result.stdout, (tmp_path / "r").exists()) == (1, "", False)
     assert all(word in result.stderr for word in words), result.stderr
 
 
@@ -75,7 +75,7 @@ def test_a_source_that_cannot_be_used_is_explained(profile_path, name, options, 
     ("code", "heavy"),
     [
         ("from myofuse.realtime import GestureClient; GestureClient().close()", "numba sklearn PyQt5 scipy"),
-        ("import myofuse.app.commands.run", "sklearn PyQt5 pyqtgraph"),
+        ("import myofuse.app.commands.run", "sklearn PyQt5 pyqtgraph myofuse.models.methods myofuse.models.units"),
         ("import myofuse.app.cli", "numpy"),
     ],
 )

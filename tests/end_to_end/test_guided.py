@@ -5,8 +5,12 @@ import re
 import select
 import signal
 
+import pytest
+
 from myofuse.models import Profile
 from tests.support.processes import myofuse, wait_for
+
+pytestmark = pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals and pseudo-terminals")
 
 
 def test_interrupted_resumed_refreshed_and_restored(profile, processes, home, name):

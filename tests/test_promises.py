@@ -1,0 +1,54 @@
+"""What a release has promised. The fixtures were made with the simulator; never make them again, only add to them."""
+
+import importlib
+import itertools
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from myofuse.drivers.files import ReadOptions, open_recordings
+from myofuse.models import Profile, refresh
+from myofuse.realtime import Recognizer
+
+FIXTURES = Path(__file__).with_name("fixtures")
+EXPORTS = {
+    "myofuse.models": "CalibrationError Profile ProfileError Trial calibrate refresh",
+    "myofuse.models.methods": "Member Method",
+    "myofuse.realtime": "Command Decision GestureClient Recognizer State",
+}
+
+
+@pytest.mark.parametrize("package", EXPORTS)
+def test_the_exports_are_the_documented_ones(package):
+    module, page = importlib.import_module(package), (FIXTURES.parents[1] / "docs/api.md").read_text(encoding="utf-8")
+    assert module.__all__ == EXPORTS[package].split()
+    assert all(getattr(module, name) and name in page for name in module.__all__)
+
+
+def test_a_version_1_profile_opens_whole():
+    profile = Profile.load(FIXTURES / "version-1.myofuse")
+    assert (profile.rate, profile.n_channels, profile.gestures) == (500, 2, ("flexion", "extension"))
+    assert [np.abs(trial.samples).sum() for trial in profile.trials] == [
+        315350,
+        315149,
+        339182,
+        316329,
+        315412,
+        338604,
+        315512,
+    ]
+    assert (profile._source, profile._n_refreshed) == ({"source": "sim"}, 1)
+
+
+@pytest.mark.filterwarnings("ignore:The method .* decides every")
+@pytest.mark.parametrize("name", ["version-1.myofuse", "version-1-method.myofuse"])
+def test_version_1_profiles_recognise_a_version_1_recording_and_can_be_refreshed(name):
+    (recording,) = open_recordings(FIXTURES / "version-1.csv", ReadOptions())
+    samples, cues = recording.load()
+    assert (samples.shape, recording.rate, cues) == ((1800, 2), 500, [])
+    stored = Profile.load(FIXTURES / name)
+    for profile in (stored, refresh(stored, stored.trials[1:2])):
+        commands = [decision.gesture for decision in Recognizer(profile).push(samples)]
+        held = [gesture for gesture, run in itertools.groupby(commands) if len(list(run)) > 5]
+        assert held == ["rest", "flexion", "rest", "extension"]
