@@ -15,7 +15,7 @@ HUM_DOMINATES = 0.75
 """Share of the power in one line. A hard contraction with a narrow spectrum reaches 0.65 for a moment."""
 RAILS_DOMINATE = 0.5
 """Share of samples on the rails. A hard contraction clips its peaks only."""
-LOUD, STILL_LOUD, IMPOSSIBLY_LOUD = 3.0, 1.5, 30.0
+LOUD, IMPOSSIBLY_LOUD = 3.0, 30.0
 """Multiples of the loudest calibrated level."""
 
 
@@ -95,9 +95,10 @@ def judge_channels(
         if condition[channel] == UNUSED:
             continue
         loudness = vitals[LOUDNESS, channel]
-        # A hard contraction is loud too, but it raises the neighbours with it.
-        loud_alone = loudness > LOUD and vitals[CONTRAST, channel] > most_contrast[channel]
-        still_loud = condition[channel] == OUT_OF_RANGE and loudness > STILL_LOUD
+        # A hard contraction raises the neighbours too. Even if it did not, contrast could grow only as loudness does.
+        allowed = most_contrast[channel] * (1.0 if loudness > LOUD else loudness)
+        loud_alone = loudness > 1 and vitals[CONTRAST, channel] > allowed
+        still_loud = loudness > 1 and condition[channel] == OUT_OF_RANGE
         fault = HEALTHY
         if vitals[SWING, channel] < least_swing[channel]:
             fault = FLAT
