@@ -31,7 +31,7 @@ def demo(no_gui: opt.NoGui = False, seconds: opt.Seconds = None, outlet: opt.Out
 
 @app.command()
 def devices(lsl_scope: opt.LslScope = opt.Scope.MACHINE) -> None:
-    """List serial ports and LSL streams, each with the --source to type."""
+    """List ports and LSL streams, with the --source to type."""
     from .commands.devices import devices
 
     devices(lsl_scope)
@@ -40,7 +40,7 @@ def devices(lsl_scope: opt.LslScope = opt.Scope.MACHINE) -> None:
 @app.command()
 def calibrate(
     wearer: opt.Wearer,
-    paths: Annotated[list[Path] | None, typer.Argument(metavar="[--from PATH...]", hidden=True)] = None,
+    paths: Annotated[list[Path] | None, typer.Argument(metavar="PATH", help="With --from: files or folders.")] = None,
     source: opt.Source = None,
     gestures: Annotated[
         str | None, typer.Option(metavar="A,B,C", help="By default fist, open, flexion, extension, pinch.")

@@ -3,7 +3,7 @@
 from ...models.methods.catalogue import PAPERS
 from ...models.methods.recipe import Method
 from ...models.methods.tuning import Tuned
-from ..console import table
+from ..console import say, table
 
 
 def _classifier_name(classifier: object) -> str:
@@ -15,21 +15,15 @@ def _classifier_name(classifier: object) -> str:
     )
 
 
-def _row(paper: str, method: Method) -> list[str]:
+def _recipe(method: Method) -> str:
     views = dict.fromkeys(view for member in method.members for view in member.views)
     classifiers = dict.fromkeys(_classifier_name(member.classifier) for member in method.members)
-    fusion = method.fusion if len(method.members) > 1 else ""
-    return [method.name, paper, ", ".join(views), ", ".join(classifiers), fusion, str(method.threshold or "")]
+    parts = [", ".join(views), ", ".join(classifiers), *[method.fusion] * (len(method.members) > 1)]
+    return "; ".join(parts + [f"threshold {method.threshold}"] * bool(method.threshold))
 
 
 def methods() -> None:
-    default = [
-        "default",
-        "",
-        "amplitude, spectrum, covariance",
-        "LDA > Student-t",
-        "online relative confidence",
-        "novelty",
-    ]
-    rows = [_row(paper, method) for paper, listed in PAPERS.items() for method in listed]
-    table(["Method", "From", "Feature views", "Classifiers", "Fusion", "Rejection"], [default, *rows])
+    say("default: amplitude, spectrum, covariance; LDA > Student-t; online relative confidence; novelty")
+    for paper, listed in PAPERS.items():
+        say()
+        table([paper, "Views; classifiers; fusion"], [[method.name, _recipe(method)] for method in listed])

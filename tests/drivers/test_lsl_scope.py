@@ -1,9 +1,11 @@
 """The network scope is tested by its settings only: nothing here may leave the machine."""
 
 import configparser
+from types import SimpleNamespace
 
 import pytest
 
+from myofuse.drivers import lsl_scope
 from myofuse.drivers.lsl_scope import settings_for
 
 
@@ -39,3 +41,12 @@ def test_the_users_own_file_wins_but_a_missing_one_does_not_open_the_network(unc
     assert parsed("machine")["multicast"]["ResolveScope"] == "machine"
     (tmp_path / "mine.cfg").touch()
     assert settings_for("machine") is settings_for("network") is None
+
+
+def test_the_settings_reach_the_library_once_before_its_first_use(unconfigured, monkeypatch):
+    given = []
+    monkeypatch.setattr(lsl_scope, "_library", lambda: SimpleNamespace(set_config_content=given.append))
+    monkeypatch.setattr(lsl_scope, "_chosen", [])
+    lsl_scope.load_lsl()
+    lsl_scope.load_lsl("network")
+    assert given == [settings_for("machine")]

@@ -14,6 +14,7 @@ from myofuse.models.methods import Member, Method, live, tuning
 from myofuse.models.methods.catalogue import METHODS
 from myofuse.models.methods.recipe import from_json, to_json
 from myofuse.realtime import Recognizer, State
+from tests.support.processes import myofuse
 
 pytestmark = pytest.mark.filterwarnings("ignore:The method .* decides every")
 OWN = Method(
@@ -93,3 +94,13 @@ def test_unknown_names_list_the_choices(recorded):
         calibrate(recorded[0], 500, method="magic")
     with pytest.raises(CalibrationError, match="time-domain"):
         Member("magic", LinearSVC())
+
+
+def test_the_command_line_lists_and_compares_methods(recorded, tmp_path):
+    assert set(METHODS) <= {line.split()[0] for line in myofuse("methods").stdout.splitlines() if line.strip()}
+    for number, trial in enumerate(recorded[0]):
+        np.save(tmp_path / f"{trial.gesture}_{number}.npy", trial.samples)
+    compared = myofuse("evaluate", tmp_path, "--rate", 500, "--method", "default", "--method", "rc-td").stdout
+    assert [line.split()[0] for line in compared.split("Side by side")[1].splitlines()[3:]] == ["default", "rc-td"]
+    myofuse("calibrate", "ann", "--from", tmp_path, "--rate", 500, "--method", "ding")
+    assert "method ding" in myofuse("profiles", "ann").stdout
