@@ -23,7 +23,7 @@ class Controls:
         """`wearer` is None in the demo, which saves no profile."""
         self._loop, self._wearer, self._notify = loop, wearer, notify
         self._monitor = Monitor(loop, wearer.name if wearer else "Simulated wearer")
-        self.scene = self._monitor.scene
+        self.scene, self.updated = self._monitor.scene, self._monitor.updated
         self._recorder: Recorder | None = None
         self._refresh: LiveRefresh | None = None
         self._message = ("", 0.0)

@@ -1,5 +1,6 @@
 """Watch a live loop from another thread, without holding it up."""
 
+import threading
 from collections import deque
 
 import numpy as np
@@ -40,6 +41,7 @@ class Monitor:
         self._silence = np.zeros((settings.n_channels, self._n_new))
         self._latest = (without_evidence(0, State.NO_SIGNAL), "")
         self._hops: deque[tuple[Decision, bool, Array]] = deque(maxlen=KEPT_HOPS)
+        self.updated = threading.Event()
         loop.submit(lambda: loop.pipeline.listeners.append(self._take))
 
     def _take(self, step: Step) -> None:
@@ -48,6 +50,7 @@ class Monitor:
             newest = engine.front_end.window[:, -self._n_new :].copy() if step.recognised else self._silence
             self._latest = (step.published, engine.policy.reason)
             self._hops.append((step.published, engine.policy.onset, newest))
+            self.updated.set()
 
     def snapshot(self) -> Snapshot:
         """The stages' arrays are read as they are: a value from the next hop does a display no harm."""

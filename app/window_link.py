@@ -8,10 +8,12 @@ import json
 import subprocess
 import sys
 import threading
+import time
 
 from .controls import Controls
 
 FRAME_SECONDS = 1 / 40
+CLEARANCE_SECONDS = 0.001
 
 
 class WindowLink:
@@ -29,11 +31,17 @@ class WindowLink:
         pipe = self._process.stdin
         assert pipe is not None
         message: object = self._controls.scene
+        due = time.monotonic()
         with contextlib.suppress(OSError), pipe:
             while not self._finished.is_set():
                 pipe.write(json.dumps(message, default=vars).encode() + b"\n")
                 pipe.flush()
-                self._finished.wait(FRAME_SECONDS)
+                due = max(due + FRAME_SECONDS, time.monotonic())
+                self._finished.wait(due - time.monotonic() - FRAME_SECONDS / 2)
+                # Just after a decision has gone out, drawing is furthest from the next one.
+                self._controls.updated.clear()
+                self._controls.updated.wait(FRAME_SECONDS)
+                time.sleep(CLEARANCE_SECONDS)
                 message = self._controls.snapshot()
 
     def obey(self) -> None:

@@ -5,6 +5,8 @@ import time
 from threading import Event
 from typing import Any
 
+import numpy as np
+
 from .channels import pick_channels
 from .lsl_scope import load_lsl
 from .source import Chunk, Source, SourceError, SourceInfo
@@ -14,7 +16,7 @@ SEARCH_SECONDS = 0.7
 """Long enough for every stream on this machine to answer, so that a second match is seen."""
 PATIENCE_SECONDS = 10.0
 CONNECT_SECONDS = 2.0
-LARGEST_READ = 8192
+LARGEST_READ, SPARE_SAMPLES = 8192, 256
 
 
 def find_streams() -> list[Any]:
@@ -122,7 +124,10 @@ class LslSource(Source):
 
     def read(self, wanted: int, timeout: float) -> Chunk:
         try:
-            samples, stamps = self._inlet.pull_chunk(timeout, LARGEST_READ, min_samples=wanted)
+            samples, stamps = self._inlet.pull_chunk(timeout, wanted)
+            if waiting := self._inlet.samples_available():
+                more, later = self._inlet.pull_chunk(0.0, min(waiting + SPARE_SAMPLES, LARGEST_READ))
+                samples, stamps = np.concatenate([samples, more]), np.concatenate([stamps, later])
         except RuntimeError:
             raise SourceError(f"The LSL stream {self._chosen.name()!r} was closed. Start its program again.") from None
         return Chunk(samples[:, self._columns], stamps=stamps)

@@ -43,8 +43,8 @@ class Link:
     def read(self) -> bytes:
         """What has come, after waiting briefly for a first byte."""
         try:
-            first = b"" if self._port.in_waiting else self._port.read(1)
-            return first + self._port.read(min(self._port.in_waiting, LARGEST_READ))
+            first = b"" if (waiting := self._port.in_waiting) else self._port.read(1)
+            return first + self._port.read(min(waiting or self._port.in_waiting, LARGEST_READ))
         except OSError:
             raise self._lost() from None
 

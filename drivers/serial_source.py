@@ -46,8 +46,6 @@ class SerialSource(Source):
         self._decoder = stream.decoder
         self._width = self._await_frames(link)
         self._columns = stream.columns or pick_channels(self._channels or str(self._width), [""] * self._width)
-        self._last_read = self._counting_since = time.monotonic()
-        self._n_counted = 0
         return SourceInfo(f"{stream.device} on {self._port}", len(self._columns), self._rate or stream.rate)
 
     def _await_frames(self, link: Link) -> int:
@@ -68,18 +66,11 @@ class SerialSource(Source):
 
     def read(self, wanted: int, timeout: float) -> Chunk:
         assert self._link is not None
-        # Sleep through most of the wait: waking for each USB packet would cost more than recognition.
-        seconds_each = (self._last_read - self._counting_since) / max(self._n_counted, 1)
-        due = self._last_read + min(0.95 * (wanted - 1) * seconds_each, timeout / 1.25)
-        if (wait := due - time.monotonic()) > 0:
-            time.sleep(wait)
         chunk = self._decoder.feed(self._link.read())
         if len(chunk.samples) == 0:
             return chunk
         if chunk.samples.shape[1] != self._width:
             raise SourceError(f"{self._port} now sends {chunk.samples.shape[1]} channels, not {self._width}.")
-        self._last_read = time.monotonic()
-        self._n_counted += len(chunk.samples)
         return Chunk(chunk.samples[:, self._columns], chunk.lost)
 
     def stop(self) -> None:

@@ -1,8 +1,6 @@
 """Fit the default method, with its temperatures and confidences taken from out-of-fold predictions."""
 
 import numpy as np
-from scipy.optimize import minimize_scalar
-from scipy.special import softmax
 
 from ..dsp.dempster import combine, posteriors
 from ..dsp.kernel import Array
@@ -33,6 +31,9 @@ def _fit(
 
 def _sharpness(log_densities: Array, labels: Array) -> float:
     """The inverse temperature with the least class-balanced log loss."""
+    from scipy.optimize import minimize_scalar  # slow to import, and live use never needs it
+    from scipy.special import softmax
+
     weights = 1 / np.bincount(labels)[labels]
 
     def loss(sharpness: float) -> float:

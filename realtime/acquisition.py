@@ -1,6 +1,7 @@
 """The thread that keeps a source connected and moves its samples into the ring buffer."""
 
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -14,7 +15,7 @@ from .settling import RATE_TOLERANCE, Settled, settle
 from .timing import Flow, SampleClock
 
 RING_SECONDS = 4.0
-READ_SECONDS = 0.025
+READ_SECONDS, WAKE_SECONDS = 0.025, 0.0005
 FIRST_PATIENCE, LATER_PATIENCE = 10.0, 1.5
 """Seconds of silence after which a connection is given up, or made anew."""
 RETRY_SECONDS = 0.2
@@ -158,9 +159,15 @@ class Acquisition:
         sample_clock = SampleClock(rate if abs(flow.rate / rate - 1) < 0.02 else flow.rate, settled.last_time)
         last_arrival = counted_since = self.clock()
         last_stamp, n_counted, n_lost = None, 0, 0
+        newest = settled.last_time
         usual_delay = max(0.0, last_arrival - settled.last_time)
         while not self._cancel.is_set():
-            chunk = self.source.read(ring.wanted(), READ_SECONDS)
+            wanted = ring.wanted()
+            # Waking for each small packet costs more than recognition, so sleep until the hop is nearly whole.
+            early = min(newest + wanted / flow.rate - WAKE_SECONDS, last_arrival + READ_SECONDS) - self.clock()
+            if self.source.is_device and early > 2 * flow.packet_seconds:
+                time.sleep(early)
+            chunk = self.source.read(wanted, READ_SECONDS)
             now = self.clock()
             if chunk.note:
                 ring.note(chunk.note)
@@ -182,7 +189,7 @@ class Acquisition:
                 ring.note(GAP)  # and drop the chunk, since the gap may lie anywhere in it
             else:
                 ring.write(chunk.samples, stamps)
-            last_arrival, n_counted, n_lost = now, n_counted + len(chunk.samples), 0
+            newest, last_arrival, n_counted, n_lost = stamps.item(-1), now, n_counted + len(chunk.samples), 0
 
             if (elapsed := now - counted_since) > RATE_CHECK_SECONDS:
                 self.flow = replace(flow, rate=n_counted / elapsed)

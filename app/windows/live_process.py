@@ -14,7 +14,7 @@ from ..snapshot import Hop, Scene, Snapshot
 from .live_window import LiveWindow
 from .theme import application
 
-POLL_MILLISECONDS = 8
+POLL_MILLISECONDS = 3
 
 
 def _act(action: str, value: Any) -> None:
@@ -31,6 +31,8 @@ def _receive(inbox: "queue.Queue[Snapshot]") -> None:
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Windows, Ctrl-C reaches this process too
+    if sys.platform != "win32":
+        os.nice(10)  # when cores are few, the recogniser goes first
     app = application()
     window = LiveWindow(Scene(**json.loads(sys.stdin.buffer.readline())), _act)
     inbox: queue.Queue[Snapshot] = queue.Queue(maxsize=200)
