@@ -12,7 +12,7 @@ from .lsl_scope import load_lsl
 from .source import Chunk, Source, SourceError, SourceInfo
 
 EMG_TYPES = ("emg", "exg")
-SEARCH_SECONDS = 0.7
+SEARCH_SECONDS = 0.6
 """Long enough for every stream on this machine to answer, so that a second match is seen."""
 PATIENCE_SECONDS = 10.0
 CONNECT_SECONDS = 2.0

@@ -49,6 +49,8 @@ class Acquisition:
         """Why no samples are coming, or ""."""
         self.error: BaseException | None = None
         """What ended the thread. Only a first connection fails for good; later ones are retried."""
+        self.on_arrival: Callable[[], None] = lambda: None
+        """Called in this thread when there is something to read."""
         self._envelope_looks = 20
         self._cancel, self._decided = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, name="myofuse-acquisition", daemon=True)
@@ -87,6 +89,7 @@ class Acquisition:
             if self.ring:
                 self.ring.note(END)
             self._decided.set()
+            self.on_arrival()
 
     def _connect_once(self) -> None:
         try:
@@ -109,6 +112,7 @@ class Acquisition:
             if not self.problem:
                 self._notify(f"Signal lost: {problem.rstrip('.')}. Commanding rest, and reconnecting.")
             self.problem = problem
+            self.on_arrival()
 
     def _settle(self, info: SourceInfo) -> Settled:
         rate = info.rate or self._expected_rate
@@ -189,6 +193,7 @@ class Acquisition:
                 ring.note(GAP)  # and drop the chunk, since the gap may lie anywhere in it
             else:
                 ring.write(chunk.samples, stamps)
+            self.on_arrival()
             newest, last_arrival, n_counted, n_lost = stamps.item(-1), now, n_counted + len(chunk.samples), 0
 
             if (elapsed := now - counted_since) > RATE_CHECK_SECONDS:

@@ -11,6 +11,11 @@ from .decision import REST, Decision, State, without_evidence
 from .policy import Policy
 
 
+def _rounded(value: float) -> float:
+    """To six places: the last bits depend on the order in which numba loaded its kernels."""
+    return int(value * 1e6 + 0.5) / 1e6
+
+
 class Engine:
     """What `Recognizer` runs, with its stages in view for the live loop and the displays."""
 
@@ -93,11 +98,11 @@ class Engine:
             self.n_samples,
             REST if policy.command is None else self.classes[policy.command],
             state,
-            policy.strength,
+            _rounded(policy.strength),
             self.classes[evidence.best],
-            belief,
-            min(belief + evidence.doubt, 1.0),
-            evidence.conflict,
+            _rounded(belief),
+            _rounded(min(belief + evidence.doubt, 1.0)),
+            _rounded(evidence.conflict),
         )
 
     def _bad_signal(self, reason: str) -> Decision:

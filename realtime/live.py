@@ -1,5 +1,6 @@
 """The supervised live loop: whatever happens to the signal or to this code, the last word is rest."""
 
+import math
 import queue
 import threading
 import time
@@ -16,7 +17,7 @@ from .ring import RESTART, Batch
 
 
 class LiveLoop:
-    """Runs acquisition and recognition in threads of their own. Neither waits for a display, a disk or a pipe."""
+    """One thread acquires and recognises; another supervises. Neither waits for a display, a disk or a pipe."""
 
     def __init__(
         self,
@@ -30,32 +31,38 @@ class LiveLoop:
         profile = pipeline.engine.profile
         self.pipeline = pipeline
         self.acquisition = Acquisition(source, notify, partial(check_fit, profile), profile.rate)
+        self.acquisition.on_arrival = self._on_arrival
         self.finished = threading.Event()
         self.error: BaseException | None = None
         self.delay = 0.0
         """Seconds from the newest sample's time to its decision."""
-        self._notify, self._seconds = notify, seconds
+        self._notify, self._seconds = notify, seconds or math.inf
+        self._last_arrival, self._next_beat, self._deadline = 0.0, 0.0, math.inf
         self._hop_seconds = profile._fitted.settings.hop_seconds
         self._outlets = None if outlet is None else Outlets(outlet, profile.gestures, 1 / self._hop_seconds)
         if self._outlets:
             pipeline.publish = self._outlets.publish
-        self._requests: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self._requests: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
+        """For the supervisor. None only wakes it."""
+        self._turn = threading.Lock()
+        """Held by whichever thread is using the pipeline."""
         self._stop_asked_at: float | None = None
         self._flowing = False
         """Whether decisions are coming, so that no heartbeat is needed."""
-        self._thread = threading.Thread(target=self._run, name="myofuse-recognition", daemon=True)
+        self._thread = threading.Thread(target=self._supervise, name="myofuse-supervisor", daemon=True)
 
     def start(self) -> None:
         self._thread.start()
         self.acquisition.start()
 
     def submit(self, request: Callable[[], None]) -> None:
-        """Have the recognition thread call `request` between two hops."""
+        """Have the supervisor call `request` between two hops."""
         self._requests.put(request)
 
     def request_stop(self) -> None:
         """Safe in a signal handler."""
         self._stop_asked_at = self._stop_asked_at or time.monotonic()
+        self._requests.put(None)
 
     @property
     def is_stuck(self) -> bool:
@@ -71,46 +78,68 @@ class LiveLoop:
             self._outlets.close(without_evidence(0, State.NO_SIGNAL), self.acquisition.clock())
         return self.acquisition.stop(timeout=0.2) and not self._thread.is_alive()
 
-    def _run(self) -> None:
+    def _on_arrival(self) -> None:
+        """Recognise in the acquisition thread. Handing each hop to another thread would cost more than the hop."""
+        if not self._turn.acquire(timeout=0.005):
+            return  # the samples wait in the ring
         try:
-            self._recognise()
-            self.error = self.acquisition.error
+            self._drain()
         except BaseException as error:
-            self.error = error
+            self.error = self.error or error
+            self.request_stop()
         finally:
+            self._turn.release()
+        if not self._flowing:
+            self._requests.put(None)
+
+    def _supervise(self) -> None:
+        try:
+            wait = 0.0
+            while self._stop_asked_at is None:
+                try:
+                    request = self._requests.get(timeout=wait)
+                except queue.Empty:
+                    request = None
+                with self._turn:
+                    if request:
+                        request()
+                    self._drain()
+                    wait = self._keep_time()
+        except BaseException as error:
+            self.error = self.error or error
+        self.request_stop()
+        with self._turn:
             try:
                 self.pipeline.beat(self.acquisition.clock())
             except Exception as error:  # a listener's, after rest has been published
                 self.error = self.error or error
-            self.finished.set()
+        self.finished.set()
 
-    def _recognise(self) -> None:
-        acquisition, clock = self.acquisition, self.acquisition.clock
-        last_arrival = next_beat = clock()
-        deadline = None
-        while self._stop_asked_at is None:
-            now = clock()
-            due = last_arrival + acquisition.flow.silence_limit if self._flowing else next_beat
-            batch = acquisition.read(min(max(due - now, 0.0), 0.05))
-            now = clock()
-            if batch:
-                if batch.note == END:
-                    return
-                if len(batch.samples):
-                    last_arrival = now
-                    if deadline is None and self._seconds is not None:
-                        deadline = now + self._seconds
-                self._take(batch)
-            elif self._flowing and now - last_arrival >= acquisition.flow.silence_limit:
-                self.pipeline.apply(RESTART)
-            while not self._requests.empty():
-                self._requests.get()()
-            self._flowing &= self.pipeline.engine.is_primed
-            if not self._flowing and now >= next_beat:
-                self.pipeline.beat(now - acquisition.flow.packet_seconds)
-                next_beat = max(next_beat, now - self._hop_seconds / 2) + self._hop_seconds
-            if deadline and now >= deadline:
+    def _keep_time(self) -> float:
+        """Notice silence, send the heartbeat, and end on time. Returns the seconds until it must look again."""
+        now, flow = self.acquisition.clock(), self.acquisition.flow
+        if now >= self._deadline:
+            self.request_stop()
+        if self._flowing and now - self._last_arrival >= flow.silence_limit:
+            self.pipeline.apply(RESTART)
+        self._flowing &= self.pipeline.engine.is_primed
+        if not self._flowing and now >= self._next_beat:
+            self.pipeline.beat(now - flow.packet_seconds)
+            self._next_beat = max(self._next_beat, now - self._hop_seconds / 2) + self._hop_seconds
+        due = self._last_arrival + flow.silence_limit if self._flowing else self._next_beat
+        return max(min(due, self._deadline) - now, 0.0)
+
+    def _drain(self) -> None:
+        while self._stop_asked_at is None and (batch := self.acquisition.read(0)):
+            if batch.note == END:
+                self.error = self.error or self.acquisition.error
+                self.request_stop()
                 return
+            if len(batch.samples):
+                self._last_arrival = self.acquisition.clock()
+                self._deadline = min(self._deadline, self._last_arrival + self._seconds)
+            self._take(batch)
+            self._flowing &= self.pipeline.engine.is_primed
 
     def _take(self, batch: Batch) -> None:
         ring, engine = self.acquisition.ring, self.pipeline.engine

@@ -1,4 +1,4 @@
-"""The preallocated buffer between the acquisition thread and the recognition thread."""
+"""The preallocated buffer between acquisition and recognition."""
 
 import threading
 from collections import deque
