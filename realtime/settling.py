@@ -12,7 +12,7 @@ from .timing import Flow, measure_flow
 
 RATE_TOLERANCE = 0.1
 """Of a measured rate against the stated one."""
-SHORTEST_SECONDS, LONGEST_SECONDS = 0.4, 2.5
+SHORTEST_SECONDS, LONGEST_SECONDS = 0.3, 2.5
 LARGEST_PACKET_SECONDS = 0.6
 OLDEST_STAMP_SECONDS = 0.25
 
