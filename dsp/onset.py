@@ -15,17 +15,14 @@ def integrated_emg(window: Array, length: int, out: Array) -> None:
 
 
 @kernel
-def detect_onset(
-    levels: Array, rest_levels: Array, usable: Array, on: float, off: float, was_on: bool
-) -> tuple[float, bool]:
-    """Return the activity (mean level of the usable channels; 1 at rest) and the detector's new state."""
+def detect_onset(levels: Array, rest_levels: Array, usable: Array, on: float, off: float, was_on: bool) -> bool:
+    """The detector's new state. The thresholds are on the mean level of the usable channels, 1 at rest."""
     total, count = 0.0, 0
     for channel in range(len(levels)):
         if usable[channel]:
             total += levels[channel] / rest_levels[channel]
             count += 1
-    activity = total / max(count, 1)
-    return activity, activity > (off if was_on else on)
+    return total / max(count, 1) > (off if was_on else on)
 
 
 @kernel

@@ -109,7 +109,7 @@ class Acquisition:
     def _lose(self, problem: str) -> None:
         if self.ring and not self._cancel.is_set():
             self.ring.note(RESTART)
-            if not self.problem:
+            if problem != self.problem:
                 self._notify(f"Signal lost: {problem.rstrip('.')}. Commanding rest, and reconnecting.")
             self.problem = problem
             self.on_arrival()

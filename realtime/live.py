@@ -10,10 +10,11 @@ from functools import partial
 from ..drivers.source import Source
 from ..models.profile import check_fit
 from .acquisition import END, Acquisition
-from .decision import State, without_evidence
+from .decision import Decision, State, without_evidence
 from .outlets import Outlets
 from .pipeline import Pipeline
 from .ring import RESTART, Batch
+from .settling import OLDEST_STAMP_SECONDS
 
 
 class LiveLoop:
@@ -41,7 +42,7 @@ class LiveLoop:
         self._hop_seconds = profile._fitted.settings.hop_seconds
         self._outlets = None if outlet is None else Outlets(outlet, profile.gestures, 1 / self._hop_seconds)
         if self._outlets:
-            pipeline.publish = self._outlets.publish
+            pipeline.publish = partial(self._publish, self._outlets)
         self._requests: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
         """For the supervisor. None only wakes it."""
         self._turn = threading.Lock()
@@ -77,6 +78,13 @@ class LiveLoop:
         if self._outlets:
             self._outlets.close(without_evidence(0, State.NO_SIGNAL), self.acquisition.clock())
         return self.acquisition.stop(timeout=0.2) and not self._thread.is_alive()
+
+    def _publish(self, outlets: Outlets, decision: Decision, stamp: float) -> None:
+        """If this very thread was frozen while deciding, the decision is now about the past."""
+        age_limit = self.acquisition.flow.silence_limit + OLDEST_STAMP_SECONDS
+        if decision.state is State.ACTIVE and self.acquisition.clock() - stamp > age_limit:
+            decision = without_evidence(decision.sample, State.NO_SIGNAL)
+        outlets.publish(decision, stamp)
 
     def _on_arrival(self) -> None:
         """Recognise in the acquisition thread. Handing each hop to another thread would cost more than the hop."""

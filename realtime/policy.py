@@ -68,7 +68,7 @@ class Policy:
     def decide(self) -> State:
         """Take in the present window, and update `command` and `strength`."""
         evidence, onset = self._evidence, self._onset
-        _, self.onset = detect_onset(
+        self.onset = detect_onset(
             self._front_end.recent_levels, onset.rest_levels, self._usable, onset.on, onset.off, self.onset
         )
         leader = evidence.leader

@@ -73,7 +73,7 @@ def test_integrated_emg_is_the_mean_of_the_newest_samples():
 def test_onset_has_hysteresis_and_ignores_a_failed_channel():
     states, on = [], False
     for level in (1, 2.5, 3.5, 2.5, 1.5, 2.5):
-        _, on = detect_onset(np.array([2.0 * level, 99]), np.array([2.0, 1]), np.array([True, False]), 3.0, 2.0, on)
+        on = detect_onset(np.array([2.0 * level, 99]), np.array([2.0, 1]), np.array([True, False]), 3.0, 2.0, on)
         states.append(on)
     assert states == [False, False, True, True, False, False]
 

@@ -27,7 +27,7 @@ def test_protocol(protocol, data, profile, processes, name, tmp_path):
         around = np.linspace(0, 8, n_channels, endpoint=False).astype(int)
         return np.clip(signal.resample_poly(samples[:, around], rate, 1000, padtype="mean") / 4 + 512, 0, 1023).round()
 
-    order, unit = ["g2", "g4", "g7"], MICROVOLTS_PER_COUNT if protocol == "cyton" else 1
+    order, unit = ["g2", "g8", "g7"], MICROVOLTS_PER_COUNT if protocol == "cyton" else 1
     trials = [t for t in recordings.armband(data, "train") if t.gesture in ("rest", *order)]
     calibrate([Trial(as_codes(t.samples) * unit, t.gesture) for t in trials], rate).save(tmp_path / "p.myofuse")
     later = {trial.gesture: as_codes(trial.samples[2000:3300]) for trial in recordings.armband(data, "test")[:11]}

@@ -132,6 +132,20 @@ def test_an_internal_error_ends_the_run_on_rest(mid_gesture, board, tmp_path):
     assert "ZeroDivisionError" in runner.log()
 
 
+def test_a_decision_that_took_too_long_is_not_commanded(mid_gesture, board, tmp_path):
+    script = (
+        "import os, time, myofuse.realtime.policy as p, myofuse.app.cli as cli; decide = p.Policy.decide\n"
+        f"flag = {str(tmp_path / 'stall')!r}\n"
+        "p.Policy.decide = lambda self: (os.path.exists(flag) and (os.remove(flag), time.sleep(1)), decide(self))[1]\n"
+        "cli.main()"
+    )
+    _, control = mid_gesture(f"text:{board.port}", command=[sys.executable, "-P", "-c", script])
+    (tmp_path / "stall").touch()
+    wait_for(lambda: not (tmp_path / "stall").exists())
+    control.read(0.3)
+    waits_for_rest(control)
+
+
 def test_a_frozen_window_delays_nothing_and_closing_it_ends_on_rest(mid_gesture, board):
     pytest.importorskip("PyQt5")
     runner, control = mid_gesture(f"text:{board.port}", gui=True)
