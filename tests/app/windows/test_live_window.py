@@ -21,17 +21,18 @@ def run(show, qtbot):
         loop = LiveLoop(Pipeline(profile), source, None, print)
         controls = Controls(loop, Wearer.named("ann"), lambda text: controls.show_message(text))
         window = show(LiveWindow(controls.scene, controls.act))
-        timer = QTimer(window)
+        timer = QTimer()
         timer.timeout.connect(lambda: window.show_snapshot(controls.snapshot()))
         timer.start(25)
         window.until = lambda condition: qtbot.waitUntil(lambda: bool(condition(window._snapshot)), timeout=20_000)
         loop.start()
-        started.append((loop, controls))
+        started.append((timer, loop, controls))
         window.until(lambda shown: shown.state == "rest")
         return window, source
 
     yield start
-    for loop, controls in started:
+    for timer, loop, controls in started:
+        timer.stop()  # or it would fire into a later test, after its slot has been collected
         assert loop.stop()
         assert controls.close()
 
