@@ -17,9 +17,9 @@ BINS_PER_HOP = 2
 KEPT_HOPS = 500
 
 
-def envelope_trace(window: Array, scale: Array, n_bins: int = BINS_PER_HOP) -> list[list[float]]:
+def envelope_trace(window: Array, scale: Array) -> list[list[float]]:
     """Channels x samples reduced to each bin's extremes, which is all that a screen can show of them."""
-    starts = np.linspace(0, window.shape[1], n_bins, endpoint=False).astype(int)
+    starts = np.linspace(0, window.shape[1], BINS_PER_HOP, endpoint=False).astype(int)
     extremes = np.stack([np.minimum.reduceat(window, starts, 1), np.maximum.reduceat(window, starts, 1)], axis=2)
     return np.round(extremes.reshape(len(window), -1) / scale[:, None], 3).tolist()
 
@@ -42,7 +42,7 @@ class Monitor:
         self._latest = (without_evidence(0, State.NO_SIGNAL), "")
         self._hops: deque[tuple[Decision, bool, Array]] = deque(maxlen=KEPT_HOPS)
         self.updated = threading.Event()
-        loop.submit(lambda: loop.pipeline.listeners.append(self._take))
+        self._watching = False
 
     def _take(self, step: Step) -> None:
         if step.published:
@@ -55,6 +55,9 @@ class Monitor:
     def snapshot(self) -> Snapshot:
         """The stages' arrays are read as they are: a value from the next hop does a display no harm."""
         pipeline, acquisition = self._loop.pipeline, self._loop.acquisition
+        if not self._watching:  # a run that nobody looks at copies no traces
+            self._watching = True
+            self._loop.submit(lambda: pipeline.listeners.append(self._take))
         engine, (decision, reason) = pipeline.engine, self._latest
         fitted, evidence = engine.profile._fitted, engine.judge.evidence
         hops = [self._hops.popleft() for _ in range(len(self._hops))]

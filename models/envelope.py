@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..dsp.filters import LARGEST_SAMPLE
 from ..dsp.kernel import Array
 
 ENVELOPE_ADVICE = (
@@ -12,7 +13,7 @@ ENVELOPE_ADVICE = (
 
 def looks_like_envelope(samples: Array, rate: float) -> bool:
     """Whether every live channel rises from near zero, never dips below it, and is smooth or one-sided."""
-    samples = samples[(np.abs(samples) < 1e30).all(axis=1)]
+    samples = samples[(np.abs(samples) < LARGEST_SAMPLE).all(axis=1)]
     if len(samples) < 0.2 * rate or not (live := np.ptp(samples, axis=0) > 0).any():
         return False
     samples = samples[:, live]

@@ -9,6 +9,7 @@ import numpy as np
 from ...drivers.files import ReadOptions, open_recordings
 from ...drivers.files.text_file import small_table
 from ...drivers.source import Array
+from ...dsp.filters import LARGEST_SAMPLE
 from ...models.units.detection import Potentials, detect
 from ...models.units.seeding import FEWEST_SEEDS, seeds_by_clustering, seeds_from_reference
 from ...models.units.sorting import classify
@@ -41,7 +42,7 @@ def _one_channel(path: Path, options: ReadOptions) -> tuple[Array, float]:
             f"{path} lasts {len(samples) / recording.rate:.1f} s at {recording.rate:g} Hz. Give a steady contraction "
             f"of {SHORTEST_SECONDS} to {LONGEST_SECONDS} s at 200 to {FASTEST_RATE:,.0f} Hz, and check --rate."
         )
-    if not (np.abs(samples) < 1e30).all() or np.ptp(samples) == 0:
+    if not (np.abs(samples) < LARGEST_SAMPLE).all() or np.ptp(samples) == 0:
         raise UsageError(f"{path} is flat, or has gaps or values that are not numbers. Cut out an unbroken part.")
     return samples, recording.rate
 
