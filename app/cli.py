@@ -8,9 +8,9 @@ from typing import Annotated
 
 import typer
 
-from . import options as opt
-from .console import note, tolerate_any_encoding
+from .commands import shared_options as opt
 from .errors import UsageError, is_users_error
+from .terminal.printing import note, tolerate_any_encoding
 
 app = typer.Typer(
     help="Recognise gestures from an sEMG armband. Start with: myofuse demo",
@@ -69,8 +69,8 @@ def calibrate(
         raise UsageError("--pattern, --rest, --encoding and --stream describe files. Use them with --from.")
     from ..drivers.files import ReadOptions
     from .commands.calibrate import Task, calibrate_from_files, calibrate_guided
-    from .datasets import Labelling
-    from .sources import SourceOptions
+    from .commands.source_options import SourceOptions
+    from .recordings.datasets import Labelling
 
     task = Task(gestures, add, refresh, positions, method)
     if paths:
@@ -113,10 +113,10 @@ def run(
 ) -> None:
     """Recognise gestures live, and publish them on LSL."""
     from .commands.run import run
-    from .run_options import RunOptions
-    from .sources import SourceOptions
+    from .commands.source_options import SourceOptions
+    from .live.run_settings import RunSettings
 
-    settings = RunOptions(not no_gui, jsonl, outlet, record, seconds, responsiveness)
+    settings = RunSettings(not no_gui, jsonl, outlet, record, seconds, responsiveness)
     run(wearer, SourceOptions(source, rate, channels, baud, lsl_scope, stream), settings, fast)
 
 
@@ -144,7 +144,7 @@ def practice(
 ) -> None:
     """The Motion Test and a cursor task, with saved results. Publishes nothing."""
     from .commands.practice import practice
-    from .sources import SourceOptions
+    from .commands.source_options import SourceOptions
 
     practice(wearer, SourceOptions(source, rate, channels, baud, lsl_scope), task, responsiveness, gui=not no_gui)
 
@@ -170,7 +170,7 @@ def evaluate(
     """Measure recognition on recordings, with trials held out."""
     from ..drivers.files import ReadOptions
     from .commands.evaluate import Protocol, evaluate
-    from .datasets import Labelling
+    from .recordings.datasets import Labelling
 
     options = ReadOptions(rate, channels, encoding=encoding, stream=stream)
     protocol = Protocol(method or ["default"], test or [], folds, jobs or 1)

@@ -17,12 +17,13 @@ from sklearn.metrics import confusion_matrix
 from benchmarks import scorecard
 from benchmarks.tables import rewrite
 from myofuse.models import Trial, calibrate
-from myofuse.models.front_end import FrontEnd
 from myofuse.models.methods import views
 from myofuse.models.methods.catalogue import METHODS, PAPERS
 from myofuse.models.methods.panel import train
 from myofuse.models.methods.preparation import hampel_mains
-from myofuse.models.survey import windows_of
+from myofuse.models.profile import fitted_of
+from myofuse.models.signal.front_end import FrontEnd
+from myofuse.models.signal.survey import windows_of
 from myofuse.realtime import Recognizer
 
 GRASPS = ("cyl", "hook", "lat", "palm", "spher", "tip")
@@ -161,7 +162,7 @@ def scorecard_splits(test, data):
 
 def judged(profile, pairs):
     """One judge's evidence on windows that do not overlap: class, trial, best, accepted class, members' choices."""
-    fitted = profile._fitted
+    fitted = fitted_of(profile)
     front_end, rows, costs = FrontEnd(fitted.settings), [], []
     judge = fitted.judge(front_end)
     for number, (samples, gesture) in enumerate(pairs):

@@ -27,8 +27,8 @@ SCRATCH = tempfile.TemporaryDirectory()
 FOLDER = Path(SCRATCH.name)
 ENDLESS = """
 import sys, numpy as np, psutil
-from myofuse.app.fast_run import run_fast
-from myofuse.app.run_options import RunOptions
+from myofuse.app.live.fast_run import run_fast
+from myofuse.app.live.run_settings import RunSettings
 from myofuse.drivers.playback import Playback
 from myofuse.drivers.source import Chunk
 from myofuse.models import Profile
@@ -42,7 +42,7 @@ class Loop(Playback):
         self.n_played += 4000
         return Chunk(self.samples[self.n_played % len(self.samples) :][:4000])
 
-run_fast(Profile.load(sys.argv[1]), Loop("loop", 8, 4000), RunOptions(jsonl=True, seconds=8 * 3600 + 120))
+run_fast(Profile.load(sys.argv[1]), Loop("loop", 8, 4000), RunSettings(jsonl=True, seconds=8 * 3600 + 120))
 """
 
 

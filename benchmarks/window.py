@@ -3,8 +3,8 @@
 import time
 
 from myofuse.app.commands.demo import simulated_trials
-from myofuse.app.controls import Controls
-from myofuse.app.window_link import FRAME_SECONDS
+from myofuse.app.live.controls import Controls
+from myofuse.app.live.window_link import FRAME_SECONDS
 from myofuse.app.windows.live_window import LiveWindow
 from myofuse.app.windows.theme import Window, application
 from myofuse.drivers.forearm import Forearm

@@ -1,9 +1,16 @@
 """Calibration and the wearer's profile."""
 
-from .adaptation import refresh
+from typing import TYPE_CHECKING
+
 from .errors import CalibrationError, ProfileError
-from .profile import Profile
-from .training import calibrate
-from .trial import Trial
+from .lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from .learning import calibrate, refresh
+    from .profile import Profile
+    from .trial import Trial
 
 __all__ = ["CalibrationError", "Profile", "ProfileError", "Trial", "calibrate", "refresh"]
+
+# Loaded on first use, so that a controller, which needs only `names`, does not pay for numba.
+__getattr__ = lazy_exports(__name__, Profile=".profile", Trial=".trial", calibrate=".learning", refresh=".learning")

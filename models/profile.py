@@ -1,60 +1,16 @@
 """A wearer's profile: the calibration recordings, and all that was fitted to them."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
-from ..dsp.kernel import Array
-from . import profile_file
-from .effort import Efforts, Onset
-from .ensemble import Ensemble, EnsembleJudge
-from .errors import ProfileError, require_shape
-from .evidence import Judge
-from .front_end import FrontEnd
-from .health import HealthLimits
-from .settings import SignalSettings
-from .stored_method import StoredMethod
-from .trial import RATE_TOLERANCE, REST, Trial, class_names, gesture_name
-
-
-@dataclass(frozen=True, eq=False)
-class Fitted:
-    settings: SignalSettings
-    classes: tuple[str, ...]
-    """Rest first, if it was recorded."""
-    health: HealthLimits
-    onset: Onset
-    efforts: Efforts
-    classifier: Ensemble
-    confusion: Array
-    """Held-out windows, by true and chosen class."""
-    method: StoredMethod | None = None
-    """If there is one it judges, and `classifier` serves only to find how the band sits."""
-
-    def __post_init__(self) -> None:
-        n_classes, n_channels = len(self.classes), self.settings.n_channels
-        if class_names(map(gesture_name, self.classes)) != self.classes:
-            raise ValueError("the gestures' names are not valid")
-        self.settings.check()
-        self.health.check(n_channels)
-        require_shape(self.onset.rest_levels, n_channels)
-        self.efforts.check(n_classes, n_channels)
-        self.classifier.check(self.settings, n_classes)
-        require_shape(self.confusion, n_classes, n_classes)
-        if self.method:
-            self.method.check(self.settings, n_classes)
-
-    @property
-    def in_use(self) -> Ensemble | StoredMethod:
-        return self.method or self.classifier
-
-    def judge(self, front_end: FrontEnd) -> Judge:
-        if self.method is None:
-            return EnsembleJudge(self.classifier, front_end)
-        from .methods.live import PanelJudge
-
-        return PanelJudge(self.method, front_end)
+from .calibration.fitted import Fitted
+from .errors import ProfileError
+from .names import REST
+from .storage import archive
+from .storage.format import Contents
+from .trial import RATE_TOLERANCE, Trial
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,12 +42,29 @@ class Profile:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one file, atomically: after a failure an older file at `path` is intact."""
-        profile_file.write(self, Path(path))
+        contents = Contents(self.trials, self._fitted, self.created, self._source, self._n_refreshed)
+        archive.write(contents, Path(path))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Raises `ProfileError` for a file that is missing, damaged, foreign or from a newer release."""
-        return profile_file.read(cls, Path(path))
+        stored = archive.read(Path(path))
+        return cls(stored.trials, stored.fitted, stored.created, stored.source, stored.n_refreshed)
+
+
+# The layers above reach a profile's private parts through these alone. As methods they would look public.
+
+
+def fitted_of(profile: Profile) -> Fitted:
+    return profile._fitted
+
+
+def source_of(profile: Profile) -> dict[str, str]:
+    return profile._source
+
+
+def with_source(profile: Profile, source: dict[str, str]) -> Profile:
+    return replace(profile, _source=source)
 
 
 def check_fit(profile: Profile, n_channels: int, rate: float) -> None:

@@ -1,6 +1,5 @@
 """A calibration trial, and the checks that a set of them must pass."""
 
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -8,11 +7,9 @@ import numpy as np
 
 from ..dsp.kernel import Array
 from .errors import CalibrationError
+from .names import gesture_name
 
-REST = "rest"
 MAX_CHANNELS = 16
-MAX_GESTURES = 64
-MAX_NAME_LENGTH = 100
 MAX_VALUES = 200_000_000
 """Samples times channels in one calibration: 100 minutes of 8 channels at 4000 Hz."""
 MIN_RATE, SPECIFIED_RATE, MAX_RATE = 200.0, 500.0, 10_000.0
@@ -28,14 +25,6 @@ class Trial:
     """Samples x channels, in any unit."""
     gesture: str
     """Any text. "rest", in any case, is the class that commands nothing."""
-
-
-def gesture_name(text: object) -> str:
-    """The one spelling under which a gesture is known."""
-    name = unicodedata.normalize("NFC", " ".join(str(text).split()))
-    if not name or len(name) > MAX_NAME_LENGTH or any(unicodedata.category(c) in ("Cc", "Cs") for c in name):
-        raise CalibrationError(f"{name[:40]!r} cannot name a gesture. Use 1 to {MAX_NAME_LENGTH} printable characters.")
-    return REST if name.casefold() == REST else name
 
 
 def check_signal_form(rate: float, n_channels: int) -> None:
@@ -85,18 +74,3 @@ def clean_trials(trials: Iterable[Trial]) -> tuple[Trial, ...]:
     if missing := empty - {trial.gesture for trial in cleaned}:
         raise CalibrationError(f"Every trial of {min(missing)!r} is empty. Record it again, or leave it out.")
     return tuple(cleaned)
-
-
-def class_names(names: Iterable[str]) -> tuple[str, ...]:
-    """Rest first, then the gestures in the order in which they first appear."""
-    classes = tuple(sorted(dict.fromkeys(names), key=lambda name: name != REST))
-    if len(classes) < 2:
-        raise CalibrationError(
-            f"All trials are of {''.join(classes)!r}. Record at least one gesture and rest, or two gestures."
-        )
-    if (n_gestures := len(classes) - (REST in classes)) > MAX_GESTURES:
-        raise CalibrationError(
-            f"There are {n_gestures} gestures, and the limit is {MAX_GESTURES}. "
-            "Check that the labels name gestures, not repetitions."
-        )
-    return classes

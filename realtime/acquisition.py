@@ -9,7 +9,7 @@ import numpy as np
 
 from ..drivers.lsl_scope import load_lsl
 from ..drivers.source import Array, Chunk, Source, SourceEnded, SourceError, SourceInfo, tidy_rate
-from ..models.envelope import ENVELOPE_ADVICE, looks_like_envelope
+from ..models.signal.envelope import ENVELOPE_ADVICE, looks_like_envelope
 from .ring import GAP, RESTART, Batch, RingBuffer
 from .settling import RATE_TOLERANCE, Settled, settle
 from .timing import Flow, SampleClock

@@ -7,7 +7,8 @@ from typing import Any, Self
 
 from ..drivers.lsl import open_inlet
 from ..drivers.lsl_scope import load_lsl
-from .decision import REST, State
+from ..models.names import REST
+from .decision import State
 from .streams import CONTROL_TYPE, DEFAULT_NAME, FIXED_LABELS, STATES, control_name
 
 SEARCH_SECONDS = 0.6

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-REST = "rest"
+from ..models.names import REST
 
 
 class State(StrEnum):

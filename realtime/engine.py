@@ -4,10 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..dsp.kernel import Array
-from ..models.front_end import FrontEnd
-from ..models.health import CONDITIONS, HealthMonitor
-from ..models.profile import Profile, check_fit
-from .decision import REST, Decision, State, without_evidence
+from ..models.names import REST
+from ..models.profile import Profile, check_fit, fitted_of
+from ..models.signal.front_end import FrontEnd
+from ..models.signal.health import CONDITIONS, HealthMonitor
+from .decision import Decision, State, without_evidence
 from .policy import Policy
 
 
@@ -20,7 +21,7 @@ class Engine:
     """What `Recognizer` runs, with its stages in view for the live loop and the displays."""
 
     def __init__(self, profile: Profile) -> None:
-        fitted = profile._fitted
+        fitted = fitted_of(profile)
         self.profile = profile
         self.classes = fitted.classes
         self.hop = fitted.settings.hop

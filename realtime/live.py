@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ..drivers.source import Source
-from ..models.profile import check_fit
+from ..models.profile import check_fit, fitted_of
 from .acquisition import END, Acquisition
 from .decision import Decision, State, without_evidence
 from .outlets import Outlets
@@ -39,7 +39,7 @@ class LiveLoop:
         """Seconds from the newest sample's time to its decision."""
         self._notify, self._seconds = notify, seconds or math.inf
         self._last_arrival, self._next_beat, self._deadline = 0.0, 0.0, math.inf
-        self._hop_seconds = profile._fitted.settings.hop_seconds
+        self._hop_seconds = fitted_of(profile).settings.hop_seconds
         self._outlets = None if outlet is None else Outlets(outlet, profile.gestures, 1 / self._hop_seconds)
         if self._outlets:
             pipeline.publish = partial(self._publish, self._outlets)

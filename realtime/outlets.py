@@ -8,7 +8,8 @@ from typing import Any
 
 from ..drivers.lsl_scope import load_lsl
 from ..drivers.source import SourceError
-from .decision import REST, Decision
+from ..models.names import REST
+from .decision import Decision
 from .streams import CONTROL_TYPE, FIXED_LABELS, STATES, control_name, events_name
 
 DELIVERY_SECONDS = 0.1

@@ -8,8 +8,9 @@ import numpy as np
 
 from ..drivers.source import Array
 from ..dsp.onset import project_effort
-from ..models.profile import Profile
-from .decision import REST, Decision, State, without_evidence
+from ..models.names import REST
+from ..models.profile import Profile, fitted_of
+from .decision import Decision, State, without_evidence
 from .engine import Engine
 from .ring import GAP, RESTART
 
@@ -95,7 +96,7 @@ class Pipeline:
 def _warm_engine(profile: Profile) -> Engine:
     """An engine whose kernels are all compiled, so that none compiles once the stream has begun."""
     rehearsal = Engine(profile)
-    rehearsal.push(np.zeros((rehearsal.hop * profile._fitted.settings.n_hops, profile.n_channels)))
+    rehearsal.push(np.zeros((rehearsal.hop * fitted_of(profile).settings.n_hops, profile.n_channels)))
     rehearsal.judge.weigh()
     rehearsal.policy.decide()
     ones = np.ones(profile.n_channels)

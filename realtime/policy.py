@@ -5,11 +5,12 @@ import numpy as np
 from ..dsp.accumulate import accumulate
 from ..dsp.kernel import Array
 from ..dsp.onset import detect_onset, project_effort
-from ..models.evidence import Evidence
-from ..models.front_end import FrontEnd
-from ..models.profile import Fitted
-from ..models.validation import precision_of
-from .decision import REST, State
+from ..models.calibration.fitted import Fitted
+from ..models.classifiers.confusion import precision_of
+from ..models.classifiers.evidence import Evidence
+from ..models.names import REST
+from ..models.signal.front_end import FrontEnd
+from .decision import State
 
 SUPPORT_STEP = 0.5
 """A class's support moves this far towards its belief in 20 ms."""

@@ -7,25 +7,26 @@ from pathlib import Path
 from ...drivers.files import ReadOptions
 from ...drivers.lsl_scope import load_lsl
 from ...drivers.simulator import Simulator
-from ...models.adaptation import refresh_with_placement
-from ...models.profile import Profile, check_fit
-from ...models.training import calibrate, method_of, resolve_method
-from ...models.trial import REST, check_signal_form, class_names, gesture_name
+from ...models.learning import calibrate, method_of, refresh_with_placement, resolve_method
+from ...models.names import REST, class_names, gesture_name
+from ...models.profile import Profile, check_fit, source_of, with_source
+from ...models.trial import check_signal_form
 from ...realtime.acquisition import Acquisition
-from ..console import note, say, shell_word
-from ..datasets import Labelling, load_dataset
 from ..errors import UsageError
-from ..first_use import announce_compilation, warm_up_calibration
-from ..gestures import DEFAULT_GESTURES
-from ..guided import goals
-from ..guided.assessment import assess
-from ..guided.draft import Draft
-from ..guided.flow import CalibrationFlow
-from ..presenter import Presenter
-from ..screen import Screen
-from ..sources import SourceOptions
-from ..terminal_flow import print_screen
+from ..flows.calibration import goals
+from ..flows.calibration.assessment import assess
+from ..flows.calibration.draft import Draft
+from ..flows.calibration.flow import CalibrationFlow
+from ..flows.calibration.goals import warm_up_calibration
+from ..flows.window_or_terminal import Presenter
+from ..recordings.datasets import Labelling, load_dataset
+from ..shown.flow_screen import Screen
+from ..shown.standard_gestures import DEFAULT_GESTURES
+from ..terminal.compile_notice import announce_compilation
+from ..terminal.flow_view import print_screen
+from ..terminal.printing import note, say, shell_word
 from ..wearers import Wearer
+from .source_options import SourceOptions
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def _report_saved(name: str, wearer: Wearer, profile: Profile, remark: str) -> N
         Screen(remark) if remark else Screen(result.headline, confusion=result.confusion, advice=result.advice)
     )
     say(f"Saved {wearer.path}")
-    say(f"Next: myofuse run {shell_word(name)}" + ("" if profile._source else " --source SOURCE"))
+    say(f"Next: myofuse run {shell_word(name)}" + ("" if source_of(profile) else " --source SOURCE"))
 
 
 def calibrate_from_files(name: str, paths: list[Path], task: Task, options: ReadOptions, labelling: Labelling) -> None:
@@ -87,7 +88,7 @@ def calibrate_from_files(name: str, paths: list[Path], task: Task, options: Read
             profile, placement = refresh_with_placement(old, trials)
             remark = placement.describe(old.n_channels)
         elif old:
-            profile = replace(calibrate([*old.trials, *trials], old.rate, method=method_of(old)), _source=old._source)
+            profile = with_source(calibrate([*old.trials, *trials], old.rate, method=method_of(old)), source_of(old))
         else:
             profile = calibrate(trials, dataset.rate, method=task.method)
     wearer.save(profile)
@@ -101,7 +102,7 @@ def calibrate_guided(name: str, task: Task, options: SourceOptions, gui: bool) -
     wearer.prepare_folder()
     load_lsl(options.lsl_scope)
     presenter = Presenter(gui)
-    if not options.source and not (old and old._source):
+    if not options.source and not (old and source_of(old)):
         options = replace(options, source=presenter.ask_for_source())
     spec, source = options.spec(old), options.open(old)
     if isinstance(source, Simulator):
@@ -114,7 +115,7 @@ def calibrate_guided(name: str, task: Task, options: SourceOptions, gui: bool) -
     saved: list[Profile] = []
 
     def save(profile: Profile) -> None:
-        saved.append(replace(profile, _source=spec.as_text()))
+        saved.append(with_source(profile, spec.as_text()))
         wearer.save(saved[-1], keep_previous=len(saved) == 1)
 
     flow = CalibrationFlow(goal, feed, draft, save, presenter.attended)

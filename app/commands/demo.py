@@ -2,12 +2,13 @@
 
 from ...drivers.forearm import SYNERGIES, Forearm
 from ...drivers.simulator import Simulator
-from ...models.training import calibrate
-from ...models.trial import REST, Trial
-from ..console import note
-from ..first_use import announce_compilation
-from ..live_run import run_live
-from ..run_options import RunOptions
+from ...models.learning import calibrate
+from ...models.names import REST
+from ...models.trial import Trial
+from ..live.live_run import run_live
+from ..live.run_settings import RunSettings
+from ..terminal.compile_notice import announce_compilation
+from ..terminal.printing import note
 
 
 def simulated_trials(arm: Forearm) -> list[Trial]:
@@ -25,4 +26,4 @@ def demo(gui: bool, seconds: float | None, outlet: str) -> None:
     source = Simulator(seed=2)
     with announce_compilation():
         profile = calibrate(simulated_trials(Forearm(source.arm.n_channels, source.rate, seed=1)), source.rate)
-    run_live(None, profile, source, RunOptions(gui=gui, outlet=outlet, seconds=seconds))
+    run_live(None, profile, source, RunSettings(gui=gui, outlet=outlet, seconds=seconds))

@@ -2,7 +2,7 @@
 
 from ...drivers.discovery import find_candidates
 from ...drivers.lsl_scope import load_lsl
-from ..console import shell_word, table
+from ..terminal.printing import shell_word, table
 
 
 def devices(scope: str) -> None:

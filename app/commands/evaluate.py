@@ -10,16 +10,16 @@ from rich.console import Console
 from rich.progress import track
 
 from ...drivers.files import ReadOptions
-from ...models.training import resolve_method
+from ...models.learning import resolve_method
 from ...models.trial import RATE_TOLERANCE
-from ..console import note, say, table
-from ..datasets import Labelling, find_files, load_dataset
 from ..errors import UsageError
 from ..evaluation.figures import summarise
 from ..evaluation.folds import cross_validation, given_split, play
-from ..evaluation.report import comparison, write_report
-from ..first_use import announce_compilation
-from ..html import check_writable
+from ..recordings.datasets import Labelling, find_files, load_dataset
+from ..reports.evaluation import comparison, write_report
+from ..reports.html import check_writable
+from ..terminal.compile_notice import announce_compilation
+from ..terminal.printing import note, say, table
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ import time
 
 from ...realtime.client import GestureClient
 from ...realtime.streams import control_name
-from ..console import note, say
-from ..decision_text import change_line
+from ..live.decision_lines import change_line
+from ..terminal.printing import note, say
 
 
 def listen(outlet: str, seconds: float | None, scope: str) -> None:

@@ -3,7 +3,7 @@
 from ...models.methods.catalogue import PAPERS
 from ...models.methods.recipe import Method
 from ...models.methods.tuning import Tuned
-from ..console import say, table
+from ..terminal.printing import say, table
 
 
 def _classifier_name(classifier: object) -> str:

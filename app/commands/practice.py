@@ -3,18 +3,19 @@
 import queue
 
 from ...drivers.simulator import Simulator
+from ...models.profile import fitted_of
 from ...realtime.decision import Decision
 from ...realtime.live import LiveLoop
 from ...realtime.pipeline import Pipeline
-from ..console import note
 from ..errors import UsageError
-from ..first_use import announce_compilation
-from ..practice.flow import PracticeFlow
-from ..practice.tasks import cursor_task, motion_test
-from ..presenter import Presenter
-from ..sources import SourceOptions
-from ..terminal_flow import print_screen
+from ..flows.practice.flow import PracticeFlow
+from ..flows.practice.tasks import cursor_task, motion_test
+from ..flows.window_or_terminal import Presenter
+from ..terminal.compile_notice import announce_compilation
+from ..terminal.flow_view import print_screen
+from ..terminal.printing import note
 from ..wearers import Wearer
+from .source_options import SourceOptions
 
 
 def practice(name: str, options: SourceOptions, task: str | None, responsiveness: float, gui: bool) -> None:
@@ -40,7 +41,7 @@ def practice(name: str, options: SourceOptions, task: str | None, responsiveness
         return decisions.get(timeout=timeout)
 
     perform = source.perform if isinstance(source, Simulator) else None
-    hop_seconds = profile._fitted.settings.hop_seconds
+    hop_seconds = fitted_of(profile).settings.hop_seconds
     flow = PracticeFlow(tasks, next_decision, hop_seconds, wearer.beside("practice"), presenter.attended, perform)
     loop.start()
     try:

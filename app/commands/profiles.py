@@ -3,12 +3,12 @@
 from datetime import datetime
 
 from ...models.errors import ProfileError
-from ...models.profile import Profile
-from ..console import say, shell_word, table
+from ...models.profile import Profile, fitted_of, source_of
 from ..errors import UsageError
-from ..guided.assessment import assess
-from ..screen import Screen
-from ..terminal_flow import print_screen
+from ..flows.calibration.assessment import assess
+from ..shown.flow_screen import Screen
+from ..terminal.flow_view import print_screen
+from ..terminal.printing import say, shell_word, table
 from ..wearers import Wearer, data_folder
 
 
@@ -48,8 +48,8 @@ def profiles(name: str | None, restore: bool) -> None:
         say("The previous profile is back, and the same command swaps them again.")
     profile = wearer.load()
     made, signal, *_ = _summary(profile)
-    source = " ".join(f"--{option} {shell_word(value)}" for option, value in profile._source.items())
-    method = profile._fitted.method.name if profile._fitted.method else "default"
+    source = " ".join(f"--{option} {shell_word(value)}" for option, value in source_of(profile).items())
+    method = fitted_of(profile).method_name
     say(f"{wearer.path}\nCalibrated {made}: {signal}, {len(profile.trials)} trials, method {method}. {source}")
     result = assess(profile)
     print_screen(Screen(result.headline, confusion=result.confusion, advice=result.advice))

@@ -1,13 +1,13 @@
 """`myofuse run`."""
 
-from ..fast_run import run_fast
-from ..live_run import run_live
-from ..run_options import RunOptions
-from ..sources import SourceOptions
+from ..live.fast_run import run_fast
+from ..live.live_run import run_live
+from ..live.run_settings import RunSettings
 from ..wearers import Wearer
+from .source_options import SourceOptions
 
 
-def run(name: str, source_options: SourceOptions, options: RunOptions, fast: bool) -> None:
+def run(name: str, source_options: SourceOptions, options: RunSettings, fast: bool) -> None:
     wearer = Wearer.named(name)
     profile = wearer.load()
     source = source_options.open(profile)

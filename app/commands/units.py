@@ -14,10 +14,10 @@ from ...models.units.detection import Potentials, detect
 from ...models.units.seeding import FEWEST_SEEDS, seeds_by_clustering, seeds_from_reference
 from ...models.units.sorting import classify
 from ...realtime.recorder import csv_text
-from ..console import note, say, table
 from ..errors import UsageError
-from ..html import check_writable
-from ..units_report import summary, write_report
+from ..reports.html import check_writable
+from ..reports.motor_units import summary, write_report
+from ..terminal.printing import note, say, table
 
 FASTEST_RATE = 100_000.0
 """Needle recordings go beyond what the recogniser takes."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.trial import REST
+from ...models.names import REST
 from ..errors import UsageError
 from .folds import Outcome, Played
 

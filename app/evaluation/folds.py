@@ -9,11 +9,12 @@ import numpy as np
 
 from ...drivers.files import Cue
 from ...drivers.source import Array
-from ...models.training import calibrate
+from ...models.learning import calibrate
+from ...models.profile import fitted_of
 from ...models.trial import Trial
 from ...realtime.recognizer import Recognizer
-from ..datasets import Dataset, Take
 from ..errors import UsageError
+from ..recordings.datasets import Dataset, Take
 
 REACTION_SECONDS = 1.0
 """Not scored after a cue; a third of the trial if that is less."""
@@ -94,6 +95,6 @@ def play(fold: Fold, rate: float, method: str) -> Outcome:
             if scored.any():
                 columns = (column[during] for column in (best, command, state, belief))
                 played.append(Played(label, seconds, scored, *columns, has_lead_in=start > 0))
-    fitted = profile._fitted
+    fitted = fitted_of(profile)
     confidence = dict(zip(fitted.in_use.sources, fitted.in_use.confidence.tolist(), strict=True))
     return Outcome(played, fitted.classes, confidence, fitted.settings.hop_seconds)

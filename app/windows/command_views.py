@@ -6,7 +6,7 @@ from collections import deque
 from PyQt5.QtCore import QRectF
 from PyQt5.QtGui import QColor, QPainter
 
-from ..snapshot import Scene, Snapshot
+from ..shown.live_snapshot import Scene, Snapshot
 from .drawings import draw_gesture
 from .evidence_views import SnapshotView
 from .theme import BACKGROUND, CENTRE, FAULT, LINE, MUTED, RIGHT, TEXT, WARNING, draw_bar, draw_text, gesture_colour

@@ -6,7 +6,7 @@ import functools
 from PyQt5.QtCore import QPointF, QRectF, Qt
 from PyQt5.QtGui import QColor, QPainter, QPen, QPixmap, QPolygonF
 
-from ..gestures import standard_name
+from ..shown.standard_gestures import standard_name
 from .theme import CENTRE, PANEL, TEXT, draw_text
 
 Stroke = tuple[float, ...]

@@ -5,7 +5,7 @@ import cmath
 from PyQt5.QtCore import QPointF, QRectF, Qt
 from PyQt5.QtGui import QColor, QPainter, QPen, QPolygonF
 
-from ..snapshot import Scene, Snapshot
+from ..shown.live_snapshot import Scene, Snapshot
 from .theme import CENTRE, LINE, MUTED, RIGHT, TEXT, WARNING, Canvas, draw_bar, draw_text, gesture_colour
 
 

@@ -6,7 +6,7 @@ from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtGui import QCloseEvent, QKeyEvent
 from PyQt5.QtWidgets import QHBoxLayout, QVBoxLayout
 
-from ..screen import Choice, Flow
+from ..shown.flow_screen import Choice, Flow
 from .screen_views import Headline, ScreenView
 from .theme import WARNING, Window, application, button, label, panel
 

@@ -1,4 +1,4 @@
-"""The process of the live window: the other end of `app.window_link`."""
+"""The process of the live window: the other end of `app.live.window_link`."""
 
 import json
 import os
@@ -10,7 +10,7 @@ from typing import Any
 
 from PyQt5.QtCore import Qt, QTimer
 
-from ..snapshot import Hop, Scene, Snapshot
+from ..shown.live_snapshot import Hop, Scene, Snapshot
 from .live_window import LiveWindow
 from .theme import application
 

@@ -7,8 +7,8 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QKeyEvent
 from PyQt5.QtWidgets import QGridLayout, QHBoxLayout, QSlider, QVBoxLayout
 
-from ..keys import demo_help, live_action
-from ..snapshot import Scene, Snapshot
+from ..shown.live_keys import demo_help, live_action
+from ..shown.live_snapshot import Scene, Snapshot
 from .command_views import TIMELINE_SECONDS, CommandView, Timeline
 from .evidence_views import BeliefBars, MusclePattern, SourceVotes
 from .theme import MUTED, WARNING, Window, button, label, panel

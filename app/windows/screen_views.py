@@ -5,7 +5,7 @@ import math
 from PyQt5.QtCore import QPointF, QRectF, Qt
 from PyQt5.QtGui import QColor, QPainter, QPen
 
-from ..screen import Arena, Confusion, Screen
+from ..shown.flow_screen import Arena, Confusion, Screen
 from .drawings import draw_gesture
 from .theme import (
     ACCENT,

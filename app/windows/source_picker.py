@@ -4,7 +4,7 @@ from PyQt5.QtCore import QTimer
 from PyQt5.QtWidgets import QHBoxLayout, QLineEdit, QListWidget, QVBoxLayout
 
 from ...drivers.discovery import Candidate, find_candidates
-from ..signals import stop_signals
+from ..stop_signals import stop_signals
 from .theme import MUTED, Window, application, button, label
 
 

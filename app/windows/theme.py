@@ -6,6 +6,8 @@ from PyQt5.QtCore import QRectF, Qt
 from PyQt5.QtGui import QColor, QFont, QFontMetricsF, QPainter
 from PyQt5.QtWidgets import QApplication, QFrame, QLabel, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
+from ...models.names import REST
+
 BACKGROUND, PANEL, LINE = "#0f141a", "#1a222c", "#334050"
 TEXT, MUTED = "#f2f5f8", "#a3b1c0"
 ACCENT, GOOD, WARNING, FAULT = "#56b4e9", "#2fc79b", "#f0b429", "#ff7f45"
@@ -51,7 +53,7 @@ class Window(QWidget):
 
 def gesture_colour(name: str, classes: list[str]) -> QColor:
     """Past seven gestures the colours repeat, so a name always stands beside its colour."""
-    gestures = [other for other in classes if other != "rest"]
+    gestures = [other for other in classes if other != REST]
     return QColor(_GESTURE_COLOURS[gestures.index(name) % len(_GESTURE_COLOURS)] if name in gestures else MUTED)
 
 

@@ -6,7 +6,7 @@ from PyQt5.QtCore import QRectF
 from PyQt5.QtGui import QColor, QPainter
 from PyQt5.QtWidgets import QHBoxLayout, QWidget
 
-from ..snapshot import Hop
+from ..shown.live_snapshot import Hop
 from .theme import ACCENT, FAULT, MUTED, PANEL, Canvas, draw_text
 
 SHOWN_SECONDS = 5.0

@@ -11,9 +11,9 @@ from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 
 from ...dsp.kernel import Array
+from ..classifiers.confusion import confusion_of, shares_of
+from ..classifiers.stored_method import StoredMethod
 from ..errors import CalibrationError
-from ..stored_method import StoredMethod
-from ..validation import confusion_of, shares_of
 from .fusion import RULES, Fused, Record, assignments, log_separability, per_class_thresholds
 from .preparation import fit_unmixing, prepare
 from .recipe import PER_CLASS, Method, from_json, to_json

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...dsp.kernel import Array
+from ..classifiers.confusion import confusion_of, shares_of
 from ..methods.classifiers import Certainty, FuzzyNeighbours
 from ..methods.fusion import RULES, Record, assignments
 from ..methods.panel import who_assigns
-from ..validation import confusion_of, shares_of
 from .detection import Potentials
 from .firing import firing_certainty, make_consistent
 

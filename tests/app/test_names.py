@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from myofuse.app.errors import UsageError
-from myofuse.app.file_names import names_by_convention, names_by_pattern
+from myofuse.app.recordings.file_names import names_by_convention, names_by_pattern
 from myofuse.app.wearers import Wearer, data_folder
 
 

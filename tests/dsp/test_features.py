@@ -5,8 +5,8 @@ from scipy import signal
 from myofuse.dsp import features
 from myofuse.dsp.onset import detect_onset, integrated_emg, project_effort
 from myofuse.dsp.tangent import COVARIANCE_FLOOR
-from myofuse.models.front_end import FrontEnd
-from myofuse.models.settings import SignalSettings
+from myofuse.models.signal.front_end import FrontEnd
+from myofuse.models.signal.settings import SignalSettings
 
 
 @pytest.fixture(params=[(1000, 8), (500, 3), (4000, 2), (200, 16), (700, 1)])

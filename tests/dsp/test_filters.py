@@ -3,9 +3,9 @@ import pytest
 from scipy import signal
 
 from myofuse.dsp.filters import BANDPASSED, CLEAN, RAW
-from myofuse.models.front_end import FrontEnd
-from myofuse.models.mains import find_mains
-from myofuse.models.settings import SignalSettings
+from myofuse.models.signal.front_end import FrontEnd
+from myofuse.models.signal.mains import find_mains
+from myofuse.models.signal.settings import SignalSettings
 
 
 def play(settings, samples):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from myofuse.models.health import CONDITIONS
+from myofuse.models.signal.health import CONDITIONS
 from myofuse.realtime import Recognizer, State
 from myofuse.realtime.engine import Engine
 

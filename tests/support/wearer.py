@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from myofuse.app.guided.flow import CalibrationFlow
+from myofuse.app.flows.calibration.flow import CalibrationFlow
 from myofuse.drivers.forearm import Forearm
 from myofuse.drivers.source import SourceInfo
 from myofuse.realtime.ring import RESTART, Batch

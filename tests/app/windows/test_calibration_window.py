@@ -1,10 +1,10 @@
 import pytest
 from PyQt5.QtCore import Qt
 
-from myofuse.app.gestures import DEFAULT_GESTURES
-from myofuse.app.guided import goals
-from myofuse.app.guided.draft import Draft
-from myofuse.app.guided.flow import Stage
+from myofuse.app.flows.calibration import goals
+from myofuse.app.flows.calibration.draft import Draft
+from myofuse.app.flows.calibration.flow import Stage
+from myofuse.app.shown.standard_gestures import DEFAULT_GESTURES
 from myofuse.app.windows import flow_window
 from myofuse.app.windows.flow_window import FlowWindow
 from myofuse.app.windows.source_picker import SourcePicker

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PyQt5.QtCore import Qt, QTimer
 
-from myofuse.app.controls import Controls
+from myofuse.app.live.controls import Controls
 from myofuse.app.wearers import Wearer
 from myofuse.app.windows.live_window import LiveWindow
 from myofuse.drivers.forearm import Forearm

@@ -3,8 +3,8 @@ import queue
 
 from PyQt5.QtCore import Qt
 
-from myofuse.app.practice.flow import PracticeFlow
-from myofuse.app.practice.tasks import cursor_task, motion_test
+from myofuse.app.flows.practice.flow import PracticeFlow
+from myofuse.app.flows.practice.tasks import cursor_task, motion_test
 from myofuse.app.windows.flow_window import FlowWindow
 from myofuse.realtime import Recognizer
 

@@ -10,7 +10,8 @@ from sklearn.svm import LinearSVC
 
 from myofuse.drivers.forearm import Forearm
 from myofuse.models import CalibrationError, Profile, Trial, calibrate, refresh
-from myofuse.models.methods import Member, Method, live, tuning
+from myofuse.models.calibration import method_training
+from myofuse.models.methods import Member, Method, tuning
 from myofuse.models.methods.catalogue import METHODS
 from myofuse.models.methods.recipe import from_json, to_json
 from myofuse.realtime import Recognizer, State
@@ -62,7 +63,7 @@ def test_an_own_method_commands_refreshes_and_stops_when_a_channel_fails(recorde
 
 
 def test_a_slow_method_gets_a_longer_hop_and_says_so(recorded, monkeypatch):
-    monkeypatch.setattr(live, "HEADROOM", 1e6)
+    monkeypatch.setattr(method_training, "HEADROOM", 1e6)
     with pytest.warns(UserWarning, match="decides every 100 ms"):
         profile = calibrate(recorded[0], 500, method="rc")
     assert [decision.sample for decision in Recognizer(profile).push(recorded[1][:200])] == [100, 150, 200]

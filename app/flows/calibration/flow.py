@@ -1,0 +1,254 @@
+"""The steps of a guided calibration. Its clock is the sample count, so a lost signal stops it."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from enum import Enum, auto
+
+import numpy as np
+
+from ....drivers.simulator import Simulator
+from ....drivers.source import Array
+from ....models.errors import CalibrationError
+from ....models.names import REST
+from ....models.profile import Profile
+from ....realtime.acquisition import END, Acquisition
+from ....realtime.ring import GAP, RESTART
+from ...errors import UsageError
+from ...shown.flow_screen import Choice, Finding, Screen
+from ...shown.standard_gestures import instruction_for
+from .assessment import Assessment, assess
+from .draft import Draft
+from .effort_meter import EffortMeter
+from .goals import Goal, Recorded
+from .plan import EFFORTS, HOLD_SECONDS, PREPARE_SECONDS, Cue
+from .signal_check import ENVELOPE, FLAT, NOT_NUMBERS, check_signal
+
+CHECK_SECONDS = 1.0
+MOST_TRIES = 3
+
+
+class Stage(Enum):
+    CHECK = auto()
+    PREPARE = auto()
+    HOLD = auto()
+    PAUSED = auto()
+    FIT = auto()
+    RESULT = auto()
+
+
+class CalibrationFlow:
+    def __init__(
+        self, goal: Goal, feed: Acquisition, draft: Draft | None, save: Callable[[Profile], None], attended: bool
+    ) -> None:
+        """Unless `attended`, nobody can answer, so it takes each main choice by itself."""
+        self._goal, self._feed, self._draft, self._save, self._attended = goal, feed, draft, save, attended
+        self.finished = False
+        self.stage = Stage.CHECK
+        self.assessment: Assessment | None = None
+        self.recorded: Recorded = {}
+        self.plan = list(goal.plan)
+        self.to_do = list(goal.plan)
+        self._history: list[Cue] = []
+        self._heard: list[Array] = []
+        self._findings: list[Finding] = []
+        self._meter: EffortMeter | None = None
+        self._doubtful: Array | None = None
+        """A repetition that was objected to, which the wearer may keep all the same."""
+        self._n_tries = 0
+        self._notice = self._remark = ""
+        self._fitting: Future[tuple[Profile, str]] = Future()
+
+    @property
+    def _rate(self) -> float:
+        return (self._feed.info and self._feed.info.rate) or 1.0
+
+    @property
+    def _seconds(self) -> float:
+        return sum(map(len, self._heard)) / self._rate
+
+    def _enter(self, stage: Stage) -> None:
+        self.stage, self._heard = stage, []
+        if isinstance(source := self._feed.source, Simulator):
+            cue = self.to_do[0] if stage is Stage.HOLD else Cue(REST)
+            source.perform(cue.gesture, EFFORTS[cue.effort])
+
+    def poll(self, timeout: float) -> None:
+        batch = self._feed.read(timeout)
+        if self.stage is Stage.FIT and self._fitting.done():
+            self._conclude()
+        if batch is None or self.stage in (Stage.FIT, Stage.RESULT):
+            return
+        if batch.note == END:
+            raise self._feed.error or UsageError("The recording ended before the calibration. Use --from for files.")
+        if batch.note in (GAP, RESTART) or batch.overrun:
+            self._interrupt(batch.note == GAP)
+        if len(batch.samples):
+            self._take(batch.samples)
+
+    def _interrupt(self, is_short: bool) -> None:
+        if self.stage is Stage.HOLD and is_short and self._heard:
+            self._heard.append(self._heard[-1][:1] * np.nan)  # so that no window spans the gap
+        elif self.stage in (Stage.HOLD, Stage.PREPARE) and not is_short:
+            self._notice = "The signal was lost. This repetition starts again."
+            self._enter(Stage.PREPARE)
+
+    def _take(self, samples: Array) -> None:
+        if self.stage is not Stage.PAUSED:
+            self._heard.append(samples)
+        if self._meter:
+            self._meter.feed(samples)
+        if self.stage is Stage.CHECK and self._seconds >= CHECK_SECONDS:
+            self._check(np.vstack(self._heard))
+        elif self.stage is Stage.PREPARE and self._seconds >= PREPARE_SECONDS:
+            self._notice = ""
+            self._enter(Stage.HOLD)
+        elif self.stage is Stage.HOLD and self._seconds >= HOLD_SECONDS:
+            self._judge(np.vstack(self._heard))
+
+    def _check(self, samples: Array) -> None:
+        if self._meter is None and self._draft:
+            self.recorded = self._draft.restore(self.plan, samples.shape[1], self._rate)
+            self.to_do = [cue for cue in self.plan if cue not in self.recorded]
+            if self.recorded:
+                self._notice = f"Resuming: {len(self.recorded)} repetitions are kept from {self._draft.last_change()}."
+        self._findings, self._meter = check_signal(samples, self._rate), EffortMeter(samples, self._rate)
+        self._heard = []
+        if not self._attended and all(finding in (FLAT, NOT_NUMBERS, ENVELOPE) for finding in self._findings):
+            raise UsageError(f"Every channel fails the signal check: {'. '.join(self._findings[0])}")
+        if not self._attended or (self._goal.is_refresh and not any(f.problem for f in self._findings)):
+            self._next()
+
+    def _judge(self, samples: Array) -> None:
+        assert self._meter is not None
+        if not (objection := self._meter.objection(samples, self.to_do[0].gesture == REST)):
+            self._accept(samples)
+            return
+        self._n_tries += 1
+        self._doubtful, self._notice = samples, f"{objection} Please do that one again."
+        if self._n_tries < MOST_TRIES:
+            self._enter(Stage.PREPARE)
+        elif self._attended:
+            self._notice = f"{objection} Check the band, and try again more clearly."
+            self._enter(Stage.PAUSED)
+        else:
+            raise UsageError(f"{objection} That was {self.to_do[0].gesture!r}, {MOST_TRIES} times. Check the band.")
+
+    def _accept(self, samples: Array) -> None:
+        cue = self.to_do[0]
+        if self._draft:
+            self._draft.keep(cue, samples, self._rate)
+        self.recorded[cue] = samples
+        self._history.append(self.to_do.pop(0))
+        self._n_tries, self._doubtful, self._notice = 0, None, ""
+        if self._attended and self.to_do and self.to_do[0].position not in (cue.position, ""):
+            self._notice = f"New position: {self.to_do[0].position}."
+            self._enter(Stage.PAUSED)
+        else:
+            self._next()
+
+    def _next(self) -> None:
+        self._enter(Stage.PREPARE if self.to_do else Stage.FIT)
+        if self.stage is Stage.FIT:
+            self._fitting = Future()
+            threading.Thread(target=self._fit, args=[self._fitting], name="myofuse-fit", daemon=True).start()
+
+    def _fit(self, result: "Future[tuple[Profile, str]]") -> None:
+        try:
+            result.set_result(self._goal.build({cue: self.recorded[cue] for cue in self.plan}, self._rate))
+        except Exception as error:
+            result.set_exception(error)
+
+    def _conclude(self) -> None:
+        try:
+            profile, self._remark = self._fitting.result()
+        except CalibrationError as error:
+            if not self._attended:
+                raise
+            self._notice = str(error)
+            self._enter(Stage.CHECK)
+            return
+        self._save(profile)
+        self.assessment = assess(profile)
+        self._enter(Stage.RESULT)
+        self.finished = not self._attended or self._goal.is_refresh
+
+    def _offers(self) -> dict[Choice, Callable[[], None]]:
+        offers: dict[Choice, Callable[[], None]] = {}
+        if self.stage is Stage.CHECK and self._findings:
+            faulty = any(finding.problem for finding in self._findings)
+            offers[Choice("\n", "Resume" if self.recorded else "Start anyway" if faulty else "Start")] = self._next
+            if self.recorded:
+                offers[Choice("s", "Start over")] = lambda: self._repeat(self.plan)
+        elif self.stage is Stage.PAUSED:
+            offers[Choice(" ", "Continue")] = self._next
+        elif self.stage in (Stage.PREPARE, Stage.HOLD):
+            offers[Choice(" ", "Pause")] = lambda: self._enter(Stage.PAUSED)
+        elif self.assessment and self.stage is Stage.RESULT:
+            offers[Choice("\n", "Finish")] = lambda: setattr(self, "finished", True)
+            pair = [
+                name for name in self.assessment.pair if any(c.gesture == name for c in self.plan if not c.is_anchor)
+            ]
+            if pair:
+                again = [cue for cue in self.plan if cue.gesture in pair]
+                offers[Choice("r", f"Record {' and '.join(pair)} again")] = lambda: self._repeat(again)
+            for key, name in zip("12", (name for name in pair if name != REST), strict=False):
+                if len(self.assessment.confusion.classes) > 2:
+                    offers[Choice(key, f"Drop {name}")] = lambda name=name: self._drop(name)
+        if self.stage in (Stage.PREPARE, Stage.HOLD, Stage.PAUSED):
+            if self.stage is Stage.HOLD or self._history:
+                offers[Choice("r", "Redo" if self.stage is Stage.HOLD else "Redo the last")] = self._redo
+            if (doubtful := self._doubtful) is not None:
+                offers[Choice("k", "Keep it anyway")] = lambda: self._accept(doubtful)
+        return offers
+
+    def choose(self, key: str) -> None:
+        for choice, action in self._offers().items():
+            if choice.key == key:
+                self._notice = ""
+                action()
+
+    def _redo(self) -> None:
+        if self.stage is not Stage.HOLD:
+            self.to_do.insert(0, self._history.pop())
+        self._n_tries, self._doubtful = 0, None
+        self._next()
+
+    def _repeat(self, cues: list[Cue]) -> None:
+        """Each old repetition stays until its successor is finished."""
+        self.to_do, self._history, self.assessment = list(cues), [], None
+        self._next()
+
+    def _drop(self, name: str) -> None:
+        self.plan = [cue for cue in self.plan if cue.gesture != name]
+        self._next()
+
+    def screen(self) -> Screen:
+        screen = self._stage_screen()
+        screen.notice, screen.choices = self._notice, list(self._offers()) if self._attended else []
+        if self._feed.problem and self.stage not in (Stage.FIT, Stage.RESULT):
+            waiting = f"No signal: {self._feed.problem.rstrip('.')}. Finished repetitions are safe."
+            screen.notice = waiting if self._feed.info else "Connecting..."
+        return screen
+
+    def _stage_screen(self) -> Screen:
+        meter = ("Effort", self._meter.share) if self._meter else None
+        if self.stage is Stage.CHECK:
+            return Screen("Signal check", "Keep your arm relaxed", findings=self._findings)
+        if self.stage is Stage.FIT:
+            return Screen("Learning your gestures...", "You can relax")
+        if result := self.stage is Stage.RESULT and self.assessment:
+            if self._goal.is_refresh:
+                return Screen("Refreshed", self._remark)
+            return Screen(result.headline, "The profile is saved", confusion=result.confusion, advice=result.advice)
+        cue, holding = self.to_do[0], self.stage is Stage.HOLD
+        how = [instruction_for(cue.gesture), *[f"{cue.effort} effort"] * (cue.gesture != REST), cue.position]
+        word = {Stage.HOLD: "Now", Stage.PREPARE: "Next", Stage.PAUSED: "Paused. Next"}[self.stage]
+        screen = Screen(f"{word}: {cue.gesture}", ", ".join(filter(None, how)), gesture=cue.gesture, holding=holding)
+        screen.meter, screen.progress = meter, (len(self.plan) - len(self.to_do), len(self.plan))
+        if self.stage is not Stage.PAUSED:
+            length = HOLD_SECONDS if holding else PREPARE_SECONDS
+            screen.countdown, screen.phase = max(length - self._seconds, 0.0), min(self._seconds / length, 1.0)
+        if not self._attended and not self._history and not holding:
+            screen.findings = self._findings  # nobody has seen the check's own screen
+        return screen

@@ -1,0 +1,1 @@
+"""Practice tasks. They are driven by decisions alone."""

@@ -1,0 +1,104 @@
+"""The steps of a practice session. Its clock is the decisions, so a lost signal stops it."""
+
+import queue
+from collections.abc import Callable
+from pathlib import Path
+
+from ....models.names import REST
+from ....realtime.decision import Decision, State
+from ...shown.flow_screen import Choice, Screen
+from ...shown.live_snapshot import STATE_WORDS
+from .results import history, save_round
+from .tasks import Attempt, Row
+
+RELAX_SECONDS = 1.0
+TITLES = {"motion": "Motion Test", "cursor": "Cursor task"}
+_INTRODUCTIONS = {
+    "motion": "Make each gesture as soon as it is shown, and hold it until the bar is full",
+    "cursor": "Steer the dot into the ring with your gestures, then relax",
+}
+
+
+class PracticeFlow:
+    def __init__(
+        self,
+        tasks: dict[str, list[Attempt]],
+        next_decision: Callable[[float], Decision],
+        hop_seconds: float,
+        folder: Path,
+        attended: bool,
+        perform: Callable[[str, float], None] | None = None,
+    ) -> None:
+        """`next_decision` raises `queue.Empty` on a timeout. `perform` steers a simulated wearer."""
+        self._tasks, self._next_decision, self._hop_seconds = list(tasks.items()), next_decision, hop_seconds
+        self._folder, self._attended, self._perform = folder, attended, perform
+        self.finished = False
+        self.results: list[Screen] = []
+        self._rows: list[Row] = []
+        self._relaxed = 0.0
+        self._state = State.NO_SIGNAL
+        self._waiting: Screen | None = None
+        """A screen that stays until the wearer goes on."""
+        self._introduce()
+
+    def _introduce(self) -> None:
+        if not self._tasks:
+            self.finished = True
+        elif self._attended:
+            task = self._tasks[0][0]
+            self._waiting = Screen(TITLES[task], _INTRODUCTIONS[task], choices=[Choice("\n", "Start")])
+            self._waiting.table = earlier if len(earlier := history(self._folder, task)) > 1 else []
+
+    def poll(self, timeout: float) -> None:
+        try:
+            while not self.finished:
+                decision, timeout = self._next_decision(timeout), 0
+                self._state = decision.state
+                if not self._waiting and decision.state not in (State.NO_SIGNAL, State.BAD_SIGNAL):
+                    self._advance(decision)
+        except queue.Empty:
+            pass
+
+    def _advance(self, decision: Decision) -> None:
+        task, attempts = self._tasks[0]
+        attempt, move = attempts[len(self._rows)], (REST, 0.0)
+        if self._relaxed < RELAX_SECONDS:
+            self._relaxed = self._relaxed + self._hop_seconds if decision.gesture == REST else 0.0
+        elif row := attempt.advance(decision, self._hop_seconds):
+            self._rows.append(row)
+            self._relaxed = 0.0
+        else:
+            move = attempt.ideal_move()
+        if self._perform:
+            self._perform(*move)
+        if len(self._rows) == len(attempts):
+            path = save_round(self._folder, task, self._rows)
+            self._rows, self._tasks = [], self._tasks[1:]
+            result = Screen(f"{TITLES[task]}: your results", "The newest first", table=history(self._folder, task))
+            result.advice = [f"Saved to {path}"]
+            self.results.append(result)
+            if self._attended:
+                result.choices, self._waiting = [Choice("\n", "Next task" if self._tasks else "Finish")], result
+            else:
+                self._introduce()
+
+    def choose(self, key: str) -> None:
+        if key not in [choice.key for choice in self.screen().choices]:
+            return
+        shown, self._waiting = self._waiting, None
+        if shown is None:
+            self._waiting = Screen("Paused", choices=[Choice(" ", "Continue")])
+        elif self.results and shown is self.results[-1]:
+            self._introduce()
+
+    def screen(self) -> Screen:
+        if self._waiting or self.finished:
+            return self._waiting or self.results[-1]
+        attempts = self._tasks[0][1]
+        screen = attempts[len(self._rows)].screen()
+        if self._relaxed < RELAX_SECONDS:
+            screen = Screen("Relax", "The next one starts when your arm is at rest", gesture=REST)
+        screen.progress, screen.choices = (len(self._rows), len(attempts)), [Choice(" ", "Pause")] * self._attended
+        if self._state in (State.NO_SIGNAL, State.BAD_SIGNAL):
+            screen.notice = f"{STATE_WORDS[self._state]}: check the device and the electrodes. The clock is stopped."
+        return screen

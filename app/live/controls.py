@@ -1,0 +1,91 @@
+"""What a person can do to a live run. The window and the terminal send the same actions."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ...drivers.simulator import Simulator
+from ...drivers.source import SourceError
+from ...realtime.live import LiveLoop
+from ...realtime.recorder import Recorder
+from ...realtime.ring import RESTART
+from ..shown.live_snapshot import Snapshot
+from ..wearers import Wearer, data_folder
+from .refresh import LiveRefresh
+from .snapshot_taker import SnapshotTaker
+
+MESSAGE_SECONDS = 5.0
+
+
+class Controls:
+    def __init__(self, loop: LiveLoop, wearer: Wearer | None, notify: Callable[[str], None]) -> None:
+        """`wearer` is None in the demo, which saves no profile."""
+        self._loop, self._wearer, self._notify = loop, wearer, notify
+        self._taker = SnapshotTaker(loop, wearer.name if wearer else "Simulated wearer")
+        self.scene, self.updated = self._taker.scene, self._taker.updated
+        self._recorder: Recorder | None = None
+        self._refresh: LiveRefresh | None = None
+        self._message = ("", 0.0)
+
+    def show_message(self, text: str) -> None:
+        self._message = (text, time.monotonic() + MESSAGE_SECONDS)
+
+    def snapshot(self) -> Snapshot:
+        snapshot = self._taker.snapshot()
+        snapshot.recording = self._recorder is not None and not self._recorder.failure
+        snapshot.message = self._message[0] if time.monotonic() < self._message[1] else ""
+        snapshot.prompt = self._refresh.prompt if self._refresh else ""
+        return snapshot
+
+    def act(self, action: str, value: Any = None) -> None:
+        loop, pipeline, source = self._loop, self._loop.pipeline, self._loop.acquisition.source
+        if action == "quit":
+            loop.request_stop()
+        elif action in ("pause", "refresh") and self._refresh and self._refresh.prompt:
+            self._refresh.stay_paused |= action == "pause"
+        elif action == "refresh":
+            self._refresh = LiveRefresh(loop, self._wearer, self._notify)
+        elif action == "pause":
+            loop.submit(lambda: pipeline.set_paused(not pipeline.paused))
+        elif action == "responsiveness":
+            loop.submit(lambda: pipeline.set_responsiveness(min(max(value, 0.0), 1.0)))
+        elif action == "record":
+            self._toggle_recording()
+        elif action == "perform" and isinstance(source, Simulator):
+            source.perform(value)
+        elif action == "electrode" and isinstance(source, Simulator):
+            source.arm.detached = set() if source.arm.detached else {min(2, source.arm.n_channels - 1)}
+
+    def record(self, path: Path) -> None:
+        """Raises `SourceError` if `path` exists or cannot be written."""
+        pipeline = self._loop.pipeline
+        recorder = self._recorder = Recorder(path, pipeline.engine.profile, self._notify)
+
+        def begin() -> None:
+            pipeline.listeners.append(recorder.take)
+            pipeline.set_responsiveness(pipeline.responsiveness)
+            if pipeline.engine.n_samples:  # a replay starts from nothing, so the live run must, too
+                pipeline.apply(RESTART)
+
+        self._loop.submit(begin)
+        self._notify(f"Recording to {path}")
+
+    def _toggle_recording(self) -> None:
+        if recorder := self._recorder:
+            self._loop.submit(lambda: self._loop.pipeline.listeners.remove(recorder.take))
+            self.close()
+            self._notify(f"Saved {recorder.path}")
+            return
+        name = time.strftime("%Y-%m-%d-%H%M%S.csv")
+        path = self._wearer.beside(name) if self._wearer else data_folder() / f"demo.{name}"
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            self.record(path)
+        except (SourceError, OSError) as error:
+            self._notify(str(error))
+
+    def close(self) -> bool:
+        """False if the disk has not taken the end of the recording in time."""
+        recorder, self._recorder = self._recorder, None
+        return recorder is None or recorder.close(0.2)

@@ -1,0 +1,34 @@
+"""Decisions as lines of text."""
+
+import json
+from dataclasses import fields
+
+from ...realtime.decision import Decision, State
+
+_FIELDS = [field.name for field in fields(Decision)]
+
+
+def json_line(decision: Decision) -> str:
+    return json.dumps({name: getattr(decision, name) for name in _FIELDS})
+
+
+def change_line(seconds: float, gesture: str, state: State) -> str:
+    return f"{seconds:8.2f} s  {gesture}" + ("" if state in (State.REST, State.ACTIVE) else f"  ({state})")
+
+
+class Printer:
+    """Turns decisions into output: every one as JSON, or else only the changes."""
+
+    def __init__(self, jsonl: bool, rate: float) -> None:
+        self._jsonl, self._rate = jsonl, rate
+        self._shown: tuple[str, State] | None = None
+
+    def wants(self, decision: Decision) -> bool:
+        changed = self._shown != (decision.gesture, decision.state)
+        self._shown = (decision.gesture, decision.state)
+        return self._jsonl or changed
+
+    def line(self, decision: Decision) -> str:
+        if self._jsonl:
+            return json_line(decision)
+        return change_line(decision.sample / self._rate, decision.gesture, decision.state)

@@ -1,0 +1,56 @@
+"""Play a file or the simulator as fast as it goes. Nothing is published, and nothing is dropped."""
+
+import contextlib
+import math
+from threading import Event
+
+from ...drivers.files.replay import Replay
+from ...drivers.playback import Playback
+from ...drivers.source import Source, SourceEnded
+from ...models.profile import Profile, check_fit
+from ...realtime.pipeline import Pipeline, Step
+from ...realtime.recorder import Recorder
+from ..errors import UsageError
+from ..terminal.compile_notice import announce_compilation
+from ..terminal.printing import note, printable
+from .decision_lines import Printer
+from .run_settings import RunSettings
+
+CHUNK_SAMPLES = 4096
+
+
+def run_fast(profile: Profile, source: Source, options: RunSettings) -> None:
+    if not isinstance(source, Playback):
+        raise UsageError("--fast plays only a file or the simulator. Leave it out for a device.")
+    if not isinstance(source, Replay) and options.seconds is None:
+        raise UsageError("The simulator never ends. With --fast, give --seconds too.")
+    info = source.start(Event())
+    note(f"Source: {info.description}")
+    check_fit(profile, info.n_channels, source.rate)
+    with announce_compilation():
+        pipeline = Pipeline(profile)
+    printer = Printer(options.jsonl, profile.rate)
+
+    def show(step: Step) -> None:
+        if step.published and printer.wants(step.published):
+            print(printable(printer.line(step.published)))
+
+    pipeline.listeners.append(show)
+    recorder = Recorder(options.record, profile, note, may_block=True) if options.record else None
+    if recorder:
+        pipeline.listeners.append(recorder.take)
+    pipeline.set_responsiveness(options.responsiveness)
+    remaining = math.inf if options.seconds is None else round(options.seconds * source.rate)
+    with contextlib.suppress(SourceEnded), contextlib.ExitStack() as stack:
+        if recorder:
+            stack.callback(recorder.close, 60)
+        while remaining > 0:
+            chunk = source.take(int(min(CHUNK_SAMPLES, remaining)))
+            if chunk.note:
+                pipeline.apply(chunk.note)
+            pipeline.feed(chunk.samples)
+            remaining -= len(chunk.samples)
+    for remark in source.recording.remarks if isinstance(source, Replay) else ():
+        note(f"Note: {remark}")
+    if recorder and recorder.failure:
+        raise UsageError(recorder.failure)

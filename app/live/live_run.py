@@ -1,0 +1,127 @@
+"""A live run from start to end: the loop, its display and printed output, and every way of stopping."""
+
+import contextlib
+import gc
+import os
+import sys
+import threading
+from collections.abc import Callable
+
+from ...drivers.source import Source
+from ...models.profile import Profile
+from ...realtime.decision import Decision
+from ...realtime.live import LiveLoop
+from ...realtime.mailbox import Mailbox
+from ...realtime.pipeline import Pipeline, Step
+from ...realtime.streams import control_name, events_name
+from ..errors import is_users_error
+from ..stop_signals import stop_signals
+from ..terminal.compile_notice import announce_compilation
+from ..terminal.keyboard import key_reader
+from ..terminal.printing import note, say
+from ..wearers import Wearer
+from ..windows.availability import window_problem
+from .controls import Controls
+from .decision_lines import Printer
+from .run_settings import RunSettings
+from .window_link import WindowLink
+
+BACKLOG_LINES = 3000
+SWITCH_SECONDS = 0.0005
+"""How long another Python thread may keep recognition waiting. The default is 5 ms."""
+
+
+class LiveRun:
+    """The main thread only waits. Whatever might block, even printing, has a thread that can be left behind."""
+
+    def __init__(self, wearer: Wearer | None, pipeline: Pipeline, source: Source, options: RunSettings) -> None:
+        self._options = options
+        self._notices = Mailbox[str]("notices", lambda lines: note("\n".join(lines)), BACKLOG_LINES)
+        self._printer = Printer(options.jsonl, pipeline.engine.profile.rate)
+        self._output = Mailbox[Decision]("output", self._print, BACKLOG_LINES)
+        self._loop = LiveLoop(pipeline, source, options.outlet, self._notify, options.seconds)
+        self._controls = Controls(self._loop, wearer, self._notify)
+        self._window: WindowLink | None = None
+        self._display_error: Exception | None = None
+        self._has_decided = False
+        self._can_draw = not options.jsonl and sys.stdout.isatty()
+        if not self._can_draw:
+            pipeline.listeners.append(self._take)
+        pipeline.set_responsiveness(options.responsiveness)
+        if options.record:
+            self._controls.record(options.record)
+
+    def _notify(self, text: str) -> None:
+        self._notices.post(text)
+        if not text.startswith("Source:"):  # the status line has it
+            self._controls.show_message(text)
+
+    def _take(self, step: Step) -> None:
+        # Until the source is accepted there is nothing to report, and a refusal must leave stdout empty.
+        self._has_decided |= step.recognised is not None
+        if step.published and self._has_decided and self._printer.wants(step.published):
+            self._output.post(step.published)
+
+    def _print(self, decisions: list[Decision]) -> None:
+        try:
+            say("\n".join(map(self._printer.line, decisions)))
+        except OSError:  # the reader has gone
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            self._loop.request_stop()
+
+    def _display(self, read_key: Callable[[float], str]) -> None:
+        try:
+            problem = window_problem() if self._options.gui else None
+            if problem:
+                self._notices.post(f"{problem}\nGoing on in the terminal.")
+            if self._options.gui and not problem and not self._loop.finished.is_set():
+                self._window = WindowLink(self._controls, self._loop.finished)
+                self._window.obey()
+                self._loop.request_stop()
+            elif self._can_draw:
+                from ..terminal.live_view import show_in_terminal
+
+                show_in_terminal(self._controls, read_key, self._loop.finished)
+        except Exception as error:
+            self._display_error = error
+            self._loop.request_stop()
+
+    def run(self) -> None:
+        outlet = self._options.outlet
+        self._notices.post(f"Publishing {control_name(outlet)} and {events_name(outlet)} on LSL. Ctrl-C stops.")
+        keys = key_reader() if self._can_draw else contextlib.nullcontext(lambda timeout: "")
+        with stop_signals(self._loop.request_stop), keys as read_key:
+            display = threading.Thread(target=self._display, args=[read_key], name="myofuse-display", daemon=True)
+            self._loop.start()
+            display.start()
+            # In short waits, because on Windows a long one would hold signals back.
+            while not self._loop.finished.wait(0.1) and not self._loop.is_stuck:
+                pass
+            if self._window:
+                self._window.close()
+            all_ended = self._loop.stop() & self._controls.close()
+            error = self._loop.error or self._display_error
+            display.join(0.15)
+            all_ended &= self._output.close(0.1) & self._notices.close(0.1) & (not display.is_alive())
+        if not all_ended:
+            _leave_now(error)
+        if error:
+            raise error
+
+
+def _leave_now(error: BaseException | None) -> None:
+    """Rest has been sent, but a thread is stuck in a driver, a disk or a pipe, where a normal exit would hang."""
+    if error:
+        text = f"Error: {error}" if is_users_error(error) else f"Internal error: {error!r}"
+        last_words = threading.Thread(target=note, args=[text], daemon=True)
+        last_words.start()
+        last_words.join(0.05)
+    os._exit(1 if error else 0)
+
+
+def run_live(wearer: Wearer | None, profile: Profile, source: Source, options: RunSettings) -> None:
+    with announce_compilation():
+        pipeline = Pipeline(profile)
+    sys.setswitchinterval(SWITCH_SECONDS)
+    gc.freeze()  # a full collection over numba's objects would stall the loop for tens of milliseconds
+    LiveRun(wearer, pipeline, source, options).run()

@@ -1,0 +1,14 @@
+"""How a live run shows and saves its decisions."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class RunSettings:
+    gui: bool = True
+    jsonl: bool = False
+    outlet: str = "myofuse"
+    record: Path | None = None
+    seconds: float | None = None
+    responsiveness: float = 0.5

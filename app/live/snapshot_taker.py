@@ -1,0 +1,85 @@
+"""Watch a live loop from another thread, without holding it up."""
+
+import threading
+from collections import deque
+
+import numpy as np
+
+from ...drivers.simulator import Simulator
+from ...drivers.source import Array
+from ...models.profile import fitted_of
+from ...models.signal.health import CONDITIONS
+from ...realtime.decision import Decision, State, without_evidence
+from ...realtime.live import LiveLoop
+from ...realtime.pipeline import Step
+from ..shown.live_snapshot import Hop, Scene, Snapshot
+
+BINS_PER_HOP = 2
+KEPT_HOPS = 500
+
+
+def envelope_trace(window: Array, scale: Array) -> list[list[float]]:
+    """Channels x samples reduced to each bin's extremes, which is all that a screen can show of them."""
+    starts = np.linspace(0, window.shape[1], BINS_PER_HOP, endpoint=False).astype(int)
+    extremes = np.stack([np.minimum.reduceat(window, starts, 1), np.maximum.reduceat(window, starts, 1)], axis=2)
+    return np.round(extremes.reshape(len(window), -1) / scale[:, None], 3).tolist()
+
+
+class SnapshotTaker:
+    def __init__(self, loop: LiveLoop, wearer: str) -> None:
+        self._loop = loop
+        engine = loop.pipeline.engine
+        settings = engine.front_end.settings
+        self.scene = Scene(
+            wearer,
+            list(engine.classes),
+            list(fitted_of(engine.profile).in_use.sources),
+            settings.n_channels,
+            settings.hop_seconds,
+            simulated=isinstance(loop.acquisition.source, Simulator),
+        )
+        self._n_new = settings.hop // settings.decimation
+        self._silence = np.zeros((settings.n_channels, self._n_new))
+        self._latest = (without_evidence(0, State.NO_SIGNAL), "")
+        self._hops: deque[tuple[Decision, bool, Array]] = deque(maxlen=KEPT_HOPS)
+        self.updated = threading.Event()
+        self._watching = False
+
+    def _take(self, step: Step) -> None:
+        if step.published:
+            engine = self._loop.pipeline.engine
+            newest = engine.front_end.window[:, -self._n_new :].copy() if step.recognised else self._silence
+            self._latest = (step.published, engine.policy.reason)
+            self._hops.append((step.published, engine.policy.onset, newest))
+            self.updated.set()
+
+    def snapshot(self) -> Snapshot:
+        """The stages' arrays are read as they are: a value from the next hop does a display no harm."""
+        pipeline, acquisition = self._loop.pipeline, self._loop.acquisition
+        if not self._watching:  # a run that nobody looks at copies no traces
+            self._watching = True
+            self._loop.submit(lambda: pipeline.listeners.append(self._take))
+        engine, (decision, reason) = pipeline.engine, self._latest
+        fitted, evidence = fitted_of(engine.profile), engine.judge.evidence
+        hops = [self._hops.popleft() for _ in range(len(self._hops))]
+        snapshot = Snapshot(
+            decision.gesture,
+            decision.state,
+            decision.strength,
+            (acquisition.problem or "waiting for a fresh window") if decision.state is State.NO_SIGNAL else reason,
+            conditions=[CONDITIONS[code] for code in engine.health.condition],
+            source=acquisition.info.description.partition(": ")[0] if acquisition.info else "",
+            rate=acquisition.flow.rate,
+            n_lost=acquisition.n_lost,
+            delay=max(float(self._loop.delay), 0.0) + acquisition.flow.packet_seconds,
+            paused=pipeline.paused,
+            responsiveness=pipeline.responsiveness,
+            hops=[Hop(d.gesture, d.state, onset, envelope_trace(new, fitted.health.loudest)) for d, onset, new in hops],
+        )
+        if decision.state not in (State.NO_SIGNAL, State.BAD_SIGNAL):
+            snapshot.belief, snapshot.doubt = evidence.belief.tolist(), evidence.doubt
+            snapshot.conflict, snapshot.opinions = evidence.conflict, evidence.opinions.tolist()
+            snapshot.trust, snapshot.pattern_of = evidence.trust.tolist(), engine.classes[evidence.leader]
+            snapshot.levels = (engine.front_end.levels * engine.health.usable / fitted.health.loudest).tolist()
+            snapshot.pattern = (fitted.efforts.patterns[evidence.leader] / fitted.health.loudest).tolist()
+        return snapshot

@@ -1,1 +1,0 @@
-"""Practice tasks. They are driven by decisions alone, and draw through `Screen`."""

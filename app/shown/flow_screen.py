@@ -1,0 +1,76 @@
+"""What a guided flow shows and offers at one moment, for a window or a terminal to draw."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+from ...drivers.source import Array
+
+
+class Choice(NamedTuple):
+    key: str
+    """One character; "\\n" is the main choice."""
+    label: str
+
+    @property
+    def key_name(self) -> str:
+        return {"\n": "Enter", " ": "Space"}.get(self.key, self.key.upper())
+
+
+class Finding(NamedTuple):
+    """One channel's result in the signal check."""
+
+    problem: str = ""
+    remedy: str = ""
+
+
+class Confusion(NamedTuple):
+    classes: tuple[str, ...]
+    shares: Array
+    """Cued x recognised."""
+
+
+class Arena(NamedTuple):
+    """The cursor task. Positions run from -1 to 1, with y upwards."""
+
+    cursor: complex
+    target: complex
+    radius: float
+    dwell: float
+    moves: dict[str, complex]
+
+
+@dataclass
+class Screen:
+    title: str
+    instruction: str = ""
+    notice: str = ""
+    """Something that needs attention."""
+    gesture: str = ""
+    holding: bool = False
+    countdown: float | None = None
+    """Seconds left in this phase."""
+    phase: float = 0.0
+    """How much of the phase has passed, from 0 to 1."""
+    meter: tuple[str, float] | None = None
+    progress: tuple[int, int] | None = None
+    findings: list[Finding] = field(default_factory=list)
+    confusion: Confusion | None = None
+    arena: Arena | None = None
+    table: list[list[str]] = field(default_factory=list)
+    """Its first row is the header."""
+    advice: list[str] = field(default_factory=list)
+    choices: list[Choice] = field(default_factory=list)
+
+
+class Flow(Protocol):
+    finished: bool
+
+    def poll(self, timeout: float) -> None:
+        """Take in what the source has sent, waiting at most `timeout` seconds for it."""
+        ...
+
+    def screen(self) -> Screen: ...
+
+    def choose(self, key: str) -> None:
+        """A key that the screen does not offer does nothing."""
+        ...

@@ -1,0 +1,34 @@
+"""What each key means in a live run."""
+
+from typing import Any
+
+from ...models.names import REST
+from .live_snapshot import Scene
+
+UNTRAINED = "an untrained movement"
+LIVE_HELP = "Space pause   R record   F refresh   - + cautious, responsive   Q quit"
+
+
+def _numbered(scene: Scene) -> dict[str, str]:
+    gestures = [REST, *(name for name in scene.classes if name != REST)]
+    return {str(digit): name for digit, name in enumerate(gestures[:10])}
+
+
+def demo_help(scene: Scene) -> str:
+    keys = "   ".join(f"{digit} {name}" for digit, name in _numbered(scene).items())
+    return f"Simulated arm:   {keys}   U untrained movement   E electrode off or on"
+
+
+def live_action(key: str, scene: Scene, responsiveness: float) -> tuple[str, Any] | None:
+    actions: dict[str, tuple[str, Any]] = {
+        " ": ("pause", None),
+        "r": ("record", None),
+        "f": ("refresh", None),
+        "q": ("quit", None),
+        "-": ("responsiveness", responsiveness - 0.1),
+        "+": ("responsiveness", responsiveness + 0.1),
+        "=": ("responsiveness", responsiveness + 0.1),
+        "e": ("electrode", None),
+        "u": ("perform", UNTRAINED),
+    }
+    return (actions | {digit: ("perform", name) for digit, name in _numbered(scene).items()}).get(key.lower())

@@ -1,0 +1,87 @@
+"""What the live displays show. Plain values only: they travel to the window's process as JSON."""
+
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from ...models.names import REST
+
+STATE_WORDS = {"uncertain": "Not sure", "bad_signal": "Bad signal", "no_signal": "No signal"}
+
+
+@dataclass
+class Scene:
+    """What stays the same through a run."""
+
+    wearer: str
+    classes: list[str]
+    sources: list[str]
+    """The base classifiers."""
+    n_channels: int
+    hop_seconds: float
+    simulated: bool
+
+
+@dataclass
+class Hop:
+    gesture: str
+    state: str
+    onset: bool
+    trace: list[list[float]]
+    """Per channel, alternating least and greatest values; 1 is the loudest calibrated level."""
+
+
+@dataclass
+class Snapshot:
+    gesture: str = REST
+    state: str = "no_signal"
+    strength: float = 0.0
+    reason: str = "connecting"
+    """Why the state is neither rest nor active."""
+    belief: list[float] = field(default_factory=list)
+    doubt: float = 1.0
+    conflict: float = 0.0
+    opinions: list[list[float]] = field(default_factory=list)
+    trust: list[float] = field(default_factory=list)
+    conditions: list[str] = field(default_factory=list)
+    levels: list[float] = field(default_factory=list)
+    pattern: list[float] = field(default_factory=list)
+    """The calibrated levels of `pattern_of`, the leading class."""
+    pattern_of: str = ""
+    source: str = ""
+    rate: float = 0.0
+    n_lost: int = 0
+    delay: float = 0.0
+    paused: bool = False
+    recording: bool = False
+    responsiveness: float = 0.5
+    prompt: str = ""
+    """What the wearer is asked to do, during a refresh."""
+    message: str = ""
+    """The latest notice."""
+    hops: list[Hop] = field(default_factory=list)
+    """Those since the previous snapshot."""
+
+    @property
+    def explanation(self) -> str:
+        """One line on why the output is what it is; empty when that is plain."""
+        if self.prompt:
+            return self.prompt
+        if self.paused:
+            return "Paused: rest is sent. Space resumes."
+        return f"{STATE_WORDS[self.state]}: {self.reason}" if self.state in STATE_WORDS else ""
+
+    @property
+    def status(self) -> str:
+        if not self.source:
+            return ""
+        return f"{self.source}  |  {self.rate:.0f} Hz  |  {self.n_lost} lost  |  delay {1000 * self.delay:.0f} ms"
+
+
+class Watched(Protocol):
+    """A live run, as a display sees it."""
+
+    scene: Scene
+
+    def snapshot(self) -> Snapshot: ...
+
+    def act(self, action: str, value: Any = None) -> None: ...

@@ -1,0 +1,1 @@
+"""Text, keys and views in a terminal."""

@@ -1,0 +1,97 @@
+"""Draw a guided flow in the terminal, or print its steps if the output is not one."""
+
+import math
+import sys
+import time
+from collections.abc import Callable
+
+from rich import box
+from rich.console import Console, Group, RenderableType
+from rich.live import Live
+from rich.table import Table
+from rich.text import Text
+
+from ..shown.flow_screen import Arena, Confusion, Flow, Screen
+from .keyboard import key_reader
+from .live_view import bar
+from .printing import printable
+
+FRAME_SECONDS = 0.1
+_ARROWS = {1: "right", -1: "left", 1j: "up", -1j: "down"}
+
+
+def _table(rows: list[list[str]]) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for index, title in enumerate(rows[0]):
+        table.add_column(Text(title), justify="right" if index else "left", overflow="fold")
+    for row in rows[1:]:
+        table.add_row(*map(Text, row))
+    return table
+
+
+def _confusion(confusion: Confusion) -> Table:
+    rows = [["cued \\ recognised, %", "right", *(str(n) for n in range(1, len(confusion.classes) + 1))]]
+    for index, (name, shares) in enumerate(zip(*confusion, strict=True)):
+        cells = [f"{100 * share:.0f}" if share >= 0.005 else "." for share in shares]
+        rows.append([f"{index + 1} {name}", f"{shares[index]:.0%}" if shares.any() else "untested", *cells])
+    return _table(rows)
+
+
+def _arena(arena: Arena) -> Text:
+    def mark(column: int, row: int) -> str:
+        place = complex(column / 24, -row / 8)
+        if (column, row) == (round(arena.cursor.real * 24), round(-arena.cursor.imag * 8)):
+            return "@"
+        return "o" if abs(place - arena.target) <= arena.radius else "." if 0 in (column, row) else " "
+
+    lines = ["".join(mark(column, row) for column in range(-24, 25)) for row in range(-8, 9)]
+    return Text("\n".join([*lines, "   ".join(f"{_ARROWS[way]}: {name}" for name, way in arena.moves.items())]))
+
+
+def lasting_parts(screen: Screen) -> list[RenderableType]:
+    """All that does not move."""
+    count = f"[{screen.progress[0] + 1}/{screen.progress[1]}] " if screen.progress else ""
+    parts: list[RenderableType] = [Text(count + screen.title, "bold green" if screen.holding else "bold")]
+    parts += [Text(screen.instruction)] * bool(screen.instruction)
+    for number, finding in enumerate(screen.findings, 1):
+        words = f"{finding.problem}. {finding.remedy}" if finding.problem else "good"
+        parts.append(Text(f"  Channel {number}: {words}", "yellow" if finding.problem else ""))
+    parts += [_confusion(screen.confusion)] if screen.confusion else []
+    parts += [_table(screen.table)] if screen.table else []
+    parts += [Text(printable(line)) for line in screen.advice]
+    return parts + [Text(printable(screen.notice), "bold yellow")] * bool(screen.notice)
+
+
+def print_screen(screen: Screen) -> None:
+    Console(width=None if sys.stdout.isatty() else 400).print(Group(*lasting_parts(screen)))
+
+
+def render(screen: Screen) -> RenderableType:
+    bars = Table.grid(padding=(0, 2))
+    if screen.countdown is not None:
+        words = f"{'Hold' if screen.holding else 'Starts in'} {math.ceil(screen.countdown)}"
+        bars.add_row(bar(screen.phase, "green" if screen.holding else "cyan"), Text(words))
+    if screen.meter:
+        bars.add_row(bar(screen.meter[1], "yellow"), Text(screen.meter[0]))
+    keys = "   ".join([*(f"{choice.key_name}: {choice.label}" for choice in screen.choices), "Ctrl-C: stop"])
+    return Group(*lasting_parts(screen), *[_arena(screen.arena)] if screen.arena else [], bars, Text(keys, "dim"))
+
+
+def run_in_terminal(flow: Flow, stopped: Callable[[], bool]) -> None:
+    if not sys.stdout.isatty():
+        shown = None
+        while not flow.finished and not stopped():
+            screen = flow.screen()
+            if shown != (shown := (screen.title, screen.progress, screen.notice)):
+                print_screen(screen)
+            flow.poll(FRAME_SECONDS)
+        return
+    with key_reader() as read_key, Live(auto_refresh=False, transient=True) as live:
+        next_frame = 0.0
+        while not flow.finished and not stopped():
+            flow.poll(0.02)
+            if key := read_key(0):
+                flow.choose(key.lower().replace("\r", "\n"))
+            if time.monotonic() > next_frame:
+                next_frame = time.monotonic() + FRAME_SECONDS
+                live.update(render(flow.screen()), refresh=True)

@@ -1,0 +1,46 @@
+"""The essentials of a live run, in a terminal."""
+
+import threading
+from collections.abc import Callable
+
+from rich.console import Console, Group, RenderableType
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
+
+from ..shown.live_keys import LIVE_HELP, demo_help, live_action
+from ..shown.live_snapshot import Scene, Snapshot, Watched
+from .printing import printable
+
+FRAME_SECONDS = 0.125
+
+
+def bar(share: float, colour: str = "cyan") -> ProgressBar:
+    return ProgressBar(total=1, completed=share, width=30, complete_style=colour, finished_style=colour)
+
+
+def render(scene: Scene, snapshot: Snapshot) -> RenderableType:
+    bars = Table.grid(padding=(0, 2))
+    bars.add_row(Text("strength"), bar(snapshot.strength, "green"), Text(f"{snapshot.strength:4.0%}"))
+    for name, belief in zip(scene.classes, snapshot.belief or [0.0] * len(scene.classes), strict=True):
+        bars.add_row(Text(name, "bold" if name == snapshot.gesture else ""), bar(belief), Text(f"{belief:4.0%}"))
+    faults = [f"{n} {condition}" for n, condition in enumerate(snapshot.conditions, 1) if condition != "good"]
+    return Group(
+        Text(f" {snapshot.gesture} ", "bold reverse" + " green" * (snapshot.state == "active")),
+        Text(printable(snapshot.explanation), "yellow"),
+        bars,
+        Text(f"Channels: {', '.join(faults) or 'all good'}", "yellow" if faults else ""),
+        Text(printable(snapshot.status) + "  |  recording" * snapshot.recording),
+        Text(f"{LIVE_HELP}   (responsiveness {snapshot.responsiveness:.1f})", "dim"),
+        Text(demo_help(scene) if scene.simulated else "", "dim"),
+    )
+
+
+def show_in_terminal(controls: Watched, read_key: Callable[[float], str], finished: threading.Event) -> None:
+    with Live(console=Console(), auto_refresh=False, transient=True) as live:
+        while not finished.is_set():
+            snapshot = controls.snapshot()
+            live.update(render(controls.scene, snapshot), refresh=True)
+            if action := live_action(read_key(FRAME_SECONDS), controls.scene, snapshot.responsiveness):
+                controls.act(*action)

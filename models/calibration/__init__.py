@@ -1,0 +1,1 @@
+"""Fitting all that a recogniser needs to one wearer's trials."""

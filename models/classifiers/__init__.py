@@ -1,0 +1,1 @@
+"""Classifying a window: the base classifiers, and the fusion of their evidence."""

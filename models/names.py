@@ -1,0 +1,33 @@
+"""The names of gestures. Imports nothing heavy: a controller needs it too."""
+
+import unicodedata
+from collections.abc import Iterable
+
+from .errors import CalibrationError
+
+REST = "rest"
+MAX_GESTURES = 64
+MAX_NAME_LENGTH = 100
+
+
+def gesture_name(text: object) -> str:
+    """The one spelling under which a gesture is known."""
+    name = unicodedata.normalize("NFC", " ".join(str(text).split()))
+    if not name or len(name) > MAX_NAME_LENGTH or any(unicodedata.category(c) in ("Cc", "Cs") for c in name):
+        raise CalibrationError(f"{name[:40]!r} cannot name a gesture. Use 1 to {MAX_NAME_LENGTH} printable characters.")
+    return REST if name.casefold() == REST else name
+
+
+def class_names(names: Iterable[str]) -> tuple[str, ...]:
+    """Rest first, then the gestures in the order in which they first appear."""
+    classes = tuple(sorted(dict.fromkeys(names), key=lambda name: name != REST))
+    if len(classes) < 2:
+        raise CalibrationError(
+            f"All trials are of {''.join(classes)!r}. Record at least one gesture and rest, or two gestures."
+        )
+    if (n_gestures := len(classes) - (REST in classes)) > MAX_GESTURES:
+        raise CalibrationError(
+            f"There are {n_gestures} gestures, and the limit is {MAX_GESTURES}. "
+            "Check that the labels name gestures, not repetitions."
+        )
+    return classes

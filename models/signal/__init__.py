@@ -1,0 +1,1 @@
+"""Describing the signal: its settings, windows, levels, features and health."""

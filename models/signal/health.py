@@ -1,0 +1,105 @@
+"""What a healthy channel looks like for one wearer, and the monitor that watches for anything else."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ...dsp import health
+from ...dsp.filters import BANDPASSED, RAW
+from ...dsp.kernel import Array
+from ..stored_arrays import require_shape
+from .front_end import FrontEnd
+from .settings import SignalSettings
+
+HEAL_SECONDS = 0.5
+"""Long enough for the fault to have left the window and the filters."""
+CONDITIONS = ("good", "flat", "clipped", "mains hum", "out of range", "not calibrated")
+"""Words for the conditions of `dsp.health`."""
+
+
+@dataclass(frozen=True, eq=False)
+class HealthLimits:
+    """Per channel, in the scaled units of the front end."""
+
+    flat_length: Array
+    """Samples over which the swing is measured."""
+    least_swing: Array
+    loudest: Array
+    most_hum: Array
+    most_contrast: Array
+
+    @classmethod
+    def learn(cls, settings: SignalSettings, recent_levels: Array, hum: Array, longest_repeat: Array) -> Self:
+        """From the calibration's short-window levels and dominant hum (windows x channels).
+
+        `longest_repeat` is how many equal input samples in a row each channel showed at rest: on a
+        coarse converter a quiet channel stands still without being dead.
+        """
+        quietest, loudest = np.quantile(recent_levels, [0.01, 0.995], axis=0) + 1e-12
+        flat_length = np.maximum(settings.recent_length, 2 * longest_repeat // settings.decimation)
+        loudness = recent_levels / loudest
+        others = (loudness.sum(axis=1, keepdims=True) - loudness) / max(settings.n_channels - 1, 1)
+        return cls(
+            flat_length=flat_length.astype(np.int64),
+            # Noise swings over about five times its level, so this is a tenth of the quietest seen.
+            least_swing=np.where(flat_length <= settings.window_length, quietest / 2, 0.0),
+            loudest=loudest,
+            # A notch copes with all but the hum of a lifted electrode.
+            most_hum=np.maximum(3 * np.quantile(hum, 0.99, axis=0), 2 * loudest if settings.mains else 1.0),
+            most_contrast=2 * np.quantile(loudness / (others + 1e-9), 0.995, axis=0),
+        )
+
+    def check(self, n_channels: int) -> None:
+        for limit in vars(self).values():
+            require_shape(limit, n_channels)
+        if self.flat_length.dtype != np.int64 or self.flat_length.min() < 1:
+            raise ValueError("the health limits are not valid")
+
+
+class Vitals:
+    """Measures the vital signs of a front end's window."""
+
+    def __init__(self, front_end: FrontEnd) -> None:
+        settings = front_end.settings
+        self._raw, self._bandpassed = front_end.windows[RAW], front_end.windows[BANDPASSED]
+        self._levels = front_end.recent_levels
+        self._basis = health.mains_basis(settings.window_length, settings.rate / settings.decimation)
+        self._signs = np.zeros((health.N_VITALS, settings.n_channels))
+
+    def measure(self, flat_length: Array, loudest: Array) -> Array:
+        health.measure_vitals(self._raw, self._bandpassed, self._basis, flat_length, self._levels, loudest, self._signs)
+        return self._signs
+
+
+class HealthMonitor:
+    """Running health of each channel of one stream."""
+
+    def __init__(self, limits: HealthLimits, front_end: FrontEnd) -> None:
+        settings = front_end.settings
+        self._limits = limits
+        self._vitals = Vitals(front_end)
+        self._heal_hops = round(HEAL_SECONDS / settings.hop_seconds)
+        self._countdown = np.zeros(settings.n_channels, dtype=np.int64)
+        self.usable = settings.gain != 0
+        self.condition = np.where(self.usable, health.HEALTHY, health.UNUSED).astype(np.int64)
+
+    def restart(self) -> bool:
+        """Forget past faults, since one that lasts shows in the first window. True if there were any."""
+        failed = (self.condition != health.HEALTHY) & (self.condition != health.UNUSED)
+        self.condition[failed], self.usable[failed], self._countdown[:] = health.HEALTHY, True, 0
+        return bool(failed.any())
+
+    def update(self) -> bool:
+        """Judge the present window; True if the set of usable channels changed."""
+        limits = self._limits
+        return health.judge_channels(
+            self._vitals.measure(limits.flat_length, limits.loudest),
+            limits.least_swing,
+            limits.most_hum,
+            limits.most_contrast,
+            self._heal_hops,
+            self._countdown,
+            self.condition,
+            self.usable,
+        )

@@ -1,0 +1,137 @@
+"""How a signal is cut, filtered and described. Fixed at calibration and kept in the profile."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from ...dsp.features import N_AMPLITUDES, fft_size
+from ...dsp.kernel import Array
+from ..stored_arrays import require_shape
+from ..trial import check_signal_form
+
+HOP_SECONDS = 0.02
+WINDOW_SECONDS = 0.2
+RECENT_SECONDS = 0.06
+"""The short window, which times onset and release."""
+LOW_CUT_HZ = 15.0
+NOTCH_QUALITY = 15.0
+VIEWS = ("amplitude", "spectrum", "covariance", "joint")
+
+
+@dataclass(frozen=True, eq=False)
+class SignalSettings:
+    rate: float
+    """Samples a second at the input."""
+    gain: Array
+    """Per channel, the factor that brings it to an amplitude near 1; 0 for one that is never used."""
+    mains: float
+    """Frequency of the notch, or 0 for none."""
+    decimation: int
+    hop: int
+    """Input samples between decisions; a multiple of `decimation`."""
+    n_hops: int
+    """Hops in a window."""
+    bandpass: Array
+    notch: Array
+    band_edges: Array
+    """FFT bins at which the bands of the spectrum view meet."""
+    n_copies: int
+    """Copies of each channel in the covariance view, each one sample later."""
+
+    @classmethod
+    def design(cls, rate: float, n_channels: int, mains: float = 0.0) -> Self:
+        """Choose the settings for a source. Few channels get finer features, at a similar cost."""
+        from scipy import signal  # slow to import, and live use needs only the stored coefficients
+
+        decimation = max(1, int(rate // (2000 if n_channels <= 4 else 1000)))
+        slow_rate = rate / decimation
+        slow_hop = round(HOP_SECONDS * slow_rate)
+        n_hops = int(WINDOW_SECONDS * slow_rate / slow_hop + 1e-9)
+
+        sections = [np.asarray(signal.butter(2, LOW_CUT_HZ, "highpass", fs=rate, output="sos"))]
+        if decimation > 1:
+            sections.append(np.asarray(signal.butter(4, 0.45 * slow_rate, fs=rate, output="sos")))
+        notch = np.empty((0, 6))
+        if mains:
+            notch = np.concatenate(signal.iirnotch(mains, NOTCH_QUALITY, fs=slow_rate))[None]
+
+        # Bands widen with frequency, as the EMG spectrum grows smoother.
+        n_bands = int(np.clip(48 // n_channels, 7, 16))
+        hertz = np.linspace(np.sqrt(LOW_CUT_HZ / 2), np.sqrt(slow_rate / 2), n_bands + 1) ** 2
+        return cls(
+            rate=float(rate),
+            gain=np.ones(n_channels),
+            mains=float(mains),
+            decimation=decimation,
+            hop=slow_hop * decimation,
+            n_hops=n_hops,
+            bandpass=np.vstack(sections),
+            notch=notch,
+            band_edges=np.unique(np.round(hertz / slow_rate * fft_size(slow_hop * n_hops)).astype(np.int64)),
+            n_copies=int(np.clip(16 // n_channels, 2, 8)),
+        )
+
+    def with_gain(self, gain: Array) -> Self:
+        return replace(self, gain=gain)
+
+    @property
+    def n_channels(self) -> int:
+        return len(self.gain)
+
+    @property
+    def hop_seconds(self) -> float:
+        return self.hop / self.rate
+
+    @property
+    def window_length(self) -> int:
+        """Samples in a window after decimation."""
+        return self.hop // self.decimation * self.n_hops
+
+    @property
+    def recent_length(self) -> int:
+        return min(round(RECENT_SECONDS * self.rate / self.decimation), self.window_length)
+
+    @property
+    def view_bounds(self) -> Array:
+        """Start and end of each of `VIEWS` in the feature vector."""
+        size = self.n_channels * self.n_copies
+        a = self.n_channels * N_AMPLITUDES
+        b = a + self.n_channels * (len(self.band_edges) - 1)
+        c = b + size * (size + 1) // 2
+        return np.array([[0, a], [a, b], [b, c], [0, c]], dtype=np.int64)
+
+    @property
+    def n_features(self) -> int:
+        return int(self.view_bounds[-1, 1])
+
+    @property
+    def harder(self) -> Array:
+        """How the features change when the whole signal grows by a factor of e."""
+        size = self.n_channels * self.n_copies
+        amplitudes, bands = np.tile([1, 1, 0], 3 * self.n_channels), np.ones(np.ptp(self.view_bounds[1]))
+        return np.concatenate([amplitudes, bands, 2 * np.eye(size)[np.triu_indices(size)]])
+
+    def features_of(self, usable: Array) -> Array:
+        """Mask of the features that depend on `usable` channels only."""
+        copies = np.repeat(usable, self.n_copies)
+        rows, columns = np.triu_indices(len(copies))
+        amplitudes, bands = np.repeat(usable, N_AMPLITUDES), np.repeat(usable, len(self.band_edges) - 1)
+        return np.concatenate([amplitudes, bands, copies[rows] & copies[columns]])
+
+    def check(self) -> None:
+        check_signal_form(self.rate, self.n_channels)
+        require_shape(self.gain, self.n_channels)
+        require_shape(self.bandpass, len(self.bandpass), 6)
+        require_shape(self.notch, len(self.notch), 6)
+        require_shape(self.band_edges, len(self.band_edges))
+        counts = (self.decimation, self.hop, self.n_hops, self.n_copies, len(self.band_edges) - 1)
+        if min(counts) < 1 or self.hop % self.decimation or self.hop * self.n_hops > 2 * self.rate:
+            raise ValueError("the hop and window do not fit the rate")
+        edges, length = self.band_edges, self.window_length
+        if (
+            self.n_copies > min(8, length // 2)
+            or edges.dtype != np.int64
+            or not 1 <= edges.min() <= edges.max() <= length
+        ):
+            raise ValueError("the features do not fit the window")

@@ -1,0 +1,111 @@
+"""Play calibration trials through the front end, and choose the settings that suit them."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...dsp import health
+from ...dsp.filters import LARGEST_SAMPLE
+from ...dsp.kernel import Array
+from ..errors import CalibrationError
+from ..names import REST
+from ..trial import Trial
+from .front_end import FrontEnd
+from .health import Vitals
+from .mains import find_mains
+from .settings import SignalSettings
+
+DEAD_SHARE = 0.25
+"""A channel that stands still in this share of the gestures' windows is not used at all."""
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """One trial as the front end sees it: a row per window, a column per channel."""
+
+    ends: Array
+    """The sample count at each window's end."""
+    levels: Array
+    recent_levels: Array
+    still: Array
+    """Whether the raw signal kept one value through the window."""
+    hum: Array
+    """RMS of the mains line where it dominates the window, otherwise 0."""
+
+
+def windows_of(samples: Array, front_end: FrontEnd) -> Iterator[int]:
+    """Advance `front_end` through a trial, and yield the sample count whenever it holds a full window."""
+    front_end.restart()
+    hop = front_end.settings.hop
+    samples = np.array(samples)  # a read-only array would make numba compile a second kernel
+    for end in range(hop, len(samples) + 1, hop):
+        if front_end.advance(samples[end - hop : end]):
+            yield end
+
+
+def describe_examples(
+    trials: Sequence[Trial], numbers: Array, ends: Array, front_end: FrontEnd, describe: Callable[[], Array]
+) -> list[Array]:
+    """What `describe` says of the front end at each example: the window that ends at `ends` in trial `numbers`."""
+    wanted = set(zip(numbers.tolist(), ends.tolist(), strict=True))
+    windows = ((number, end) for number, trial in enumerate(trials) for end in windows_of(trial.samples, front_end))
+    return [describe().copy() for window in windows if window in wanted]
+
+
+def survey(samples: Array, settings: SignalSettings) -> Survey:
+    front_end = FrontEnd(settings)
+    vitals = Vitals(front_end)
+    n_channels = settings.n_channels
+    whole_window, ones = np.full(n_channels, settings.window_length, dtype=np.int64), np.ones(n_channels)
+    rows = np.empty((len(samples) // settings.hop, 2 + health.N_VITALS, n_channels))
+    ends = []
+    for row, end in zip(rows, windows_of(samples, front_end), strict=False):
+        row[0], row[1], row[2:] = (
+            front_end.levels,
+            front_end.recent_levels,
+            vitals.measure(whole_window, ones),
+        )
+        ends.append(end)
+    levels, recent_levels, *signs = rows[: len(ends)].swapaxes(0, 1)
+    hum = np.where(signs[health.HUM_SHARE] > health.HUM_DOMINATES, signs[health.HUM], 0.0)
+    return Survey(np.array(ends, dtype=np.int64), levels, recent_levels, signs[health.SWING] == 0, hum)
+
+
+def choose_settings(trials: Sequence[Trial], rate: float) -> tuple[SignalSettings, list[Survey]]:
+    """Find the mains, the dead channels and each channel's scale; survey the trials with the result."""
+    samples = np.vstack([trial.samples for trial in trials])
+    valid = np.abs(samples) < LARGEST_SAMPLE
+    samples[~valid] = 0
+    spread = np.where(valid.mean(axis=0) > 1 - DEAD_SHARE, samples.std(axis=0), 0)
+    gain = np.divide(1, spread, out=np.zeros_like(spread), where=spread > 0)
+    settings = SignalSettings.design(rate, len(gain), find_mains(samples, rate)).with_gain(gain)
+
+    surveys = [survey(trial.samples, settings) for trial in trials]
+    moving = [seen for seen, trial in zip(surveys, trials, strict=True) if trial.gesture != REST]
+    still = np.vstack([seen.still for seen in moving])
+    if len(still) == 0:
+        raise CalibrationError("No gesture has even 0.2 s of unbroken signal. Check the rate, and record for longer.")
+    alive = (still.mean(axis=0) < DEAD_SHARE) & (gain > 0)
+    if not alive.any():
+        raise CalibrationError("Every channel is flat. Check the electrodes, the cable and the channels chosen.")
+
+    levels = np.vstack([np.where(seen.still, np.nan, seen.levels) for seen in surveys])
+    scale = np.zeros_like(gain)
+    scale[alive] = np.exp(-np.nanmean(np.log(levels[:, alive] + 1e-12), axis=0))
+    return settings.with_gain(gain * scale), [
+        Survey(seen.ends, seen.levels * scale, seen.recent_levels * scale, seen.still, seen.hum * scale)
+        for seen in surveys
+    ]
+
+
+def longest_repeat(trials: Sequence[Trial]) -> Array:
+    """Per channel, the longest run of equal samples that is usual in a trial of the stillest class."""
+    by_class: dict[str, list[list[int]]] = {}
+    for trial in trials:
+        changed = trial.samples[1:] != trial.samples[:-1]
+        runs = [np.diff(np.flatnonzero(column), prepend=-1, append=len(column)).max() for column in changed.T]
+        by_class.setdefault(trial.gesture, []).append(runs)
+    # The lower median, so that one dropout does not pass for the converter's habit.
+    usual = [np.quantile(runs, 0.5, axis=0, method="lower") for runs in by_class.values()]
+    return np.max(usual, axis=0).astype(np.int64)

@@ -1,0 +1,87 @@
+import math
+
+import numpy as np
+import pytest
+
+from myofuse.app.errors import UsageError
+from myofuse.app.flows.calibration import goals
+from myofuse.app.flows.calibration.signal_check import check_signal
+from myofuse.app.flows.practice.tasks import CursorAttempt, MotionAttempt, cursor_task
+from myofuse.realtime import Decision, Recognizer, State
+from tests.support.wearer import FollowingWearer
+
+
+def unattended(goal, wiring=lambda samples: samples, **behaviour):
+    wearer = FollowingWearer(goal, attended=False, **behaviour)
+    wearer.wiring = wiring
+    while not wearer.flow.finished:
+        wearer.flow.poll(0)
+    return wearer
+
+
+@pytest.mark.parametrize(("gestures", "seconds"), [([], 6), (["all"], 31)])
+def test_a_refresh_is_short_and_finds_the_turn(profile, gestures, seconds):
+    wearer = unattended(goals.refreshed(profile, gestures), lambda samples: np.roll(samples, -1, axis=1))
+    assert wearer.seconds == seconds
+    assert "turned by 1 electrode," in wearer.flow.screen().instruction
+
+
+def test_a_gesture_is_added_to_a_band_that_has_moved(profile, arm):
+    wearer = unattended(goals.extended(profile, ["wave"], 1), lambda samples: np.roll(samples, 3, axis=1))
+    for gesture in ("wave", "fist"):
+        assert Recognizer(wearer.saved[0]).push(np.roll(arm.hold(gesture, 1.5), 3, axis=1))[-1].gesture == gesture
+
+
+def test_positions_repeat_every_cue():
+    plan = goals.new_profile(["fist"], 3).plan
+    assert len(set(plan)) == 18
+    assert len({cue.position for cue in plan}) == len({cue.effort for cue in plan}) == 3
+
+
+def test_a_wearer_who_never_moves_ends_an_unattended_calibration(profile):
+    with pytest.raises(UsageError, match=r"No contraction.*'fist'"):
+        unattended(goals.new_profile(["fist"], 1), does=lambda gesture: "rest")
+
+
+@pytest.mark.parametrize(
+    ("problem", "spoil"),
+    [
+        ("", lambda x: x[:, 1]),
+        ("", lambda x: np.round(x[:, 1] / 10)),
+        ("not numbers", lambda x: x[:, 1] * np.nan),
+        ("not EMG", lambda x: np.arange(len(x)) % 256),
+        ("clipped", lambda x: np.clip(200 * (x[:, 1] - x[:, 1].mean()), -500, 500)),
+        ("noisy", lambda x: np.random.default_rng(0).normal(0, 90, len(x))),
+        ("envelope", lambda x: np.abs(x[:, 1] - x[:, 1].mean())),
+        ("duplicate", lambda x: x[:, 0]),
+    ],
+)
+def test_signal_check(arm, problem, spoil):
+    samples = arm.hold("rest", 1)
+    samples[:, 1] = spoil(samples)
+    assert [finding.problem for finding in check_signal(samples, 1000)] == ["", problem, *[""] * 6]
+
+
+def play(attempt, *moves):
+    """Each move is a gesture, a state and a number of tenths of a second."""
+    decisions = [Decision(0, name, state, 1.0, name, 1, 1, 0) for name, state, count in moves for _ in range(count)]
+    return next(row for decision in decisions if (row := attempt.advance(decision, 0.1)))
+
+
+def test_motion_test_times_count_from_the_first_movement():
+    moves = [("rest", State.REST, 4), ("rest", State.UNCERTAIN, 2), ("open", State.ACTIVE, 1), ("a", State.ACTIVE, 20)]
+    row = play(MotionAttempt("a"), *moves)
+    assert (row["selection_s"], row["completion_s"], row["completed"]) == pytest.approx((0.4, 1.3, 1))
+    assert play(MotionAttempt("a"), ("open", State.ACTIVE, 60))["completed"] == 0
+
+
+def test_cursor_measures_on_a_path_that_overshoots():
+    attempt = CursorAttempt({"a": 1, "b": -1}, target=0.45, radius=0.08)
+    row = play(attempt, ("a", State.ACTIVE, 7), ("b", State.ACTIVE, 2), ("rest", State.REST, 20))
+    expected = (1, 5 / 9, 0.9, math.log2(0.45 / 0.16 + 1) / 0.9)
+    measures = ("overshoots", "path_efficiency", "movement_s", "throughput_bits_per_s")
+    assert tuple(row[name] for name in measures) == pytest.approx(expected)
+
+
+def test_with_two_gestures_the_cursor_moves_along_a_line():
+    assert cursor_task(["fist", "flexion"])[0].screen().arena.moves == {"flexion": -1, "fist": 1}
