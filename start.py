@@ -14,6 +14,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+SIDE_BY_SIDE = ["-n", "5", "--dist", "worksteal"]
+"""More than there are cores, since many tests wait for streams that run in real time."""
 
 
 def install(target: str) -> None:
@@ -37,7 +39,7 @@ def main(arguments: "list[str]") -> None:
     if arguments[:1] == ["test"]:
         install(".[test]")
         os.chdir(ROOT)
-        command = [PYTHON, "-P", "-m", "pytest", *arguments[1:]]
+        command = [PYTHON, "-P", "-m", "pytest", *SIDE_BY_SIDE, *arguments[1:]]
     else:
         install(".")
         command = [PYTHON, "-P", "-m", "myofuse.app", *arguments]

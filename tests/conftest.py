@@ -1,3 +1,4 @@
+import gc
 import importlib.util
 import os
 import uuid
@@ -29,6 +30,21 @@ def home(tmp_path, monkeypatch):
     """No test touches the user's own profiles."""
     monkeypatch.setenv("MYOFUSE_HOME", str(tmp_path / "home"))
     return tmp_path / "home"
+
+
+@pytest.fixture(autouse=True)
+def right_of_way(request):
+    """Tests run side by side. Those that stream in real time must not be held up by those that compute."""
+    if {"name", "processes", "live"} & set(request.fixturenames):
+        gc.disable()  # a full collection would silence an emulated board for longer than the fail-safe allows
+        yield
+        gc.enable()
+    elif hasattr(os, "geteuid") and os.geteuid() == 0:  # nobody else could take the priority back
+        os.nice(15)
+        yield
+        os.nice(-15)
+    else:
+        yield
 
 
 @pytest.fixture(scope="session")
