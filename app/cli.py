@@ -213,6 +213,9 @@ def main(arguments: list[str] | None = None) -> None:
     warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
     try:
         app(arguments, prog_name="myofuse")
+    except MemoryError:
+        note("Error: That does not fit into this computer's memory. Give shorter recordings, or fewer --channels.")
+        sys.exit(1)
     except Exception as error:
         if not is_users_error(error):
             raise

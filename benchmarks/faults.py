@@ -28,13 +28,17 @@ class Rig:
 
     def __init__(self, processes, folder, transport):
         self.processes, self.name = processes, f"faults-{os.getpid()}-{time.monotonic_ns()}"
-        self.board = Board(folder / self.name, FIST, 1000) if transport == "serial" else None
-        self.sender = None if self.board else processes.lsl_sender(self.name, FIST, 1000)
+        self.board = Board(folder / self.name, RESTING, 1000) if transport == "serial" else None
+        self.sender = None if self.board else processes.lsl_gesture(self.name, RESTING[:1500], FIST, 1000)
         source = f"text:{self.board.port}" if self.board else f"lsl:{self.name}"
         self.runner = processes.myofuse(
             "run", folder / "p.myofuse", "--source", source, "--no-gui", "--outlet", self.name
         )
         self.control = ControlStream(self.name)
+        if self.board:
+            self.control.until(REST)
+            self.control.read(0.25)
+            self.board.play(FIST)
         self.control.until(gesture="fist")
 
     def disconnect(self):
@@ -54,6 +58,7 @@ FAULTS = {
     "port unplugged": ("serial", Rig.disconnect),
     "port open but silent": ("serial", lambda rig: setattr(rig.board, "silent", True)),
     "NaN in the signal": ("serial", lambda rig: rig.board.play(FIST * np.nan)),
+    "sender stuck on 100 ms": ("serial", lambda rig: rig.board.play(FIST[:100])),
     "LSL sender killed": ("lsl", Rig.disconnect),
     "LSL sender frozen": ("lsl", lambda rig: rig.sender.send_signal(signal.SIGSTOP)),
     "SIGTERM": ("lsl", lambda rig: rig.runner.terminate()),

@@ -7,7 +7,7 @@ from threading import Event
 from typing import Any
 
 from .channels import pick_channels
-from .source import Chunk, Source, SourceError, SourceInfo
+from .source import Chunk, Origin, Source, SourceError, SourceInfo
 
 POLL_SECONDS = 0.004
 """BrainFlow has no call that waits."""
@@ -27,6 +27,8 @@ class BrainFlowSource(Source):
         self._api.BoardShim.disable_board_logger()
         name, _, self._port = address.partition(":")
         self._id = self._find_board(name)
+        if self._id.name.startswith("SYNTHETIC"):
+            self.origin = Origin.SIMULATED
         try:
             self._rows = self._api.BoardShim.get_emg_channels(self._id)
             self._rate = rate or float(self._api.BoardShim.get_sampling_rate(self._id))

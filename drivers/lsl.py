@@ -3,7 +3,7 @@
 import socket
 import time
 from threading import Event
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,8 +37,16 @@ def address_of(stream: Any, among: list[Any]) -> str:
     return stream.uid()
 
 
-def open_inlet(stream: Any) -> tuple[Any, list[str]]:
-    """An inlet whose stamps are on this machine's clock, and the channels' labels ("" where there is none)."""
+class Opened(NamedTuple):
+    inlet: Any
+    """Its stamps are on this machine's clock."""
+    labels: list[str]
+    """Of the channels; "" where there is none."""
+    info: Any
+    """With the sender's full description."""
+
+
+def open_inlet(stream: Any) -> Opened:
     pylsl = load_lsl()
     remote = stream.hostname() != socket.gethostname()
     # Without recovery a lost sender raises; with it liblsl would hide the loss, and replay the backlog.
@@ -49,7 +57,8 @@ def open_inlet(stream: Any) -> tuple[Any, list[str]]:
         processing_flags=pylsl.proc_clocksync if remote else 0,
         as_numpy=True,
     )
-    channel = inlet.info(CONNECT_SECONDS).desc().child("channels").child("channel")
+    info = inlet.info(CONNECT_SECONDS)
+    channel = info.desc().child("channels").child("channel")
     labels = []
     for _ in range(stream.channel_count()):
         labels.append("" if channel.empty() else channel.child_value("label"))
@@ -57,7 +66,7 @@ def open_inlet(stream: Any) -> tuple[Any, list[str]]:
     if remote:
         inlet.time_correction(CONNECT_SECONDS)
     inlet.open_stream(CONNECT_SECONDS)
-    return inlet, labels
+    return Opened(inlet, labels, info)
 
 
 def _identity(stream: Any) -> tuple[str, ...]:
@@ -114,7 +123,7 @@ class LslSource(Source):
         stream = self._chosen = self._choose(cancel) if self._chosen is None else self._find_again()
         self._resolver = None
         try:
-            self._inlet, labels = open_inlet(stream)
+            self._inlet, labels, _ = open_inlet(stream)
         except RuntimeError:
             raise SourceError(f"The LSL stream {stream.name()!r} does not answer. Restart its program.") from None
         if self._channels:

@@ -4,13 +4,15 @@ from collections.abc import Sequence
 
 from .forearm import SYNERGIES, Forearm
 from .playback import Playback
-from .source import Chunk
+from .source import Chunk, Origin
 
 REST_SECONDS, HOLD_SECONDS = 0.8, 1.4
 
 
 class Simulator(Playback):
     """Goes through `tour`, resting between gestures, until a program or a key calls `perform`."""
+
+    origin = Origin.SIMULATED
 
     def __init__(
         self,

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from enum import StrEnum
 from threading import Event
 from typing import Any, NamedTuple
 
@@ -18,6 +19,14 @@ class SourceError(Exception):
 
 class SourceEnded(Exception):
     """A recording has been played to its end."""
+
+
+class Origin(StrEnum):
+    """Whether a wearer is behind the samples."""
+
+    REAL = "real"
+    SIMULATED = "simulated"
+    REPLAYED = "replayed"
 
 
 @dataclass(frozen=True)
@@ -42,6 +51,7 @@ class Chunk(NamedTuple):
 class Source(ABC):
     is_device = True
     """False for a file or the simulator, whose timing needs no checking."""
+    origin = Origin.REAL
 
     @abstractmethod
     def start(self, cancel: Event) -> SourceInfo:

@@ -12,6 +12,7 @@ from ..drivers.source import Array, Chunk, Source, SourceEnded, SourceError, Sou
 from ..models.signal.envelope import ENVELOPE_ADVICE, looks_like_envelope
 from .ring import GAP, RESTART, Batch, RingBuffer
 from .settling import RATE_TOLERANCE, Settled, settle
+from .streams import AHEAD_SECONDS
 from .timing import Flow, SampleClock
 
 RING_SECONDS = 4.0
@@ -97,8 +98,7 @@ class Acquisition:
             if rate := info.rate or self._expected_rate:
                 self._check(info.n_channels, rate)
             while not self._cancel.is_set():
-                self._pump(self._settle(info))
-                self._lose("no samples are coming")
+                self._lose(self._pump(self._settle(info)))
         except (SourceError, ValueError) as error:
             if self.ring is None or not self.source.is_device:
                 raise
@@ -154,8 +154,8 @@ class Acquisition:
             self._envelope_looks = 0
             self._notify(f"Warning: {ENVELOPE_ADVICE}")
 
-    def _pump(self, settled: Settled) -> None:
-        """Fill the ring until the flow stops, falls behind or changes its rate."""
+    def _pump(self, settled: Settled) -> str:
+        """Fill the ring until the flow stops, or its timing can no longer be trusted. Returns which."""
         ring, flow, rate = self.ring, settled.flow, self._expected_rate
         assert ring is not None
         assert rate is not None
@@ -176,13 +176,16 @@ class Acquisition:
             if chunk.note:
                 ring.note(chunk.note)
             if self.source.is_device and now - last_arrival > flow.silence_limit:
-                return
+                return "no samples are coming"
             n_lost += chunk.lost
             if len(chunk.samples) == 0:
                 continue
             stamps = self._stamp(chunk, n_lost, now, settled, sample_clock)
             if self.source.is_device and now - stamps[-1] > usual_delay + flow.silence_limit + 0.05:
-                return
+                return "the samples come late"
+            claimed = chunk.stamps[-1] if settled.stamps_usable and chunk.stamps is not None else now
+            if self.source.is_device and max(stamps[-1], claimed) > now + AHEAD_SECONDS:
+                return "the sender's clock has jumped ahead"
             if settled.stamps_usable and chunk.stamps is not None:
                 n_lost += _missing(
                     chunk.stamps, last_stamp, rate, 1.5 / rate if settled.stamps_exact else flow.silence_limit
@@ -201,8 +204,9 @@ class Acquisition:
                 self._look_for_envelope(ring.latest(round(rate / 2)))
                 allowed = RATE_TOLERANCE + flow.silence_limit / elapsed
                 if self.source.is_device and abs(self.flow.rate / rate - 1) > allowed:
-                    return
+                    return "the rate has changed"
                 counted_since, n_counted = now, 0
+        return "stopped"
 
     @staticmethod
     def _stamp(chunk: Chunk, n_lost: int, now: float, settled: Settled, sample_clock: SampleClock) -> Array:

@@ -3,13 +3,14 @@
 import threading
 import time
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
-from ..drivers.lsl import open_inlet
+from ..drivers.lsl import Opened, open_inlet
 from ..drivers.lsl_scope import load_lsl
+from ..drivers.source import Origin
 from ..models.names import REST
 from .decision import State
-from .streams import CONTROL_TYPE, DEFAULT_NAME, FIXED_LABELS, STATES, control_name
+from .streams import AHEAD_SECONDS, CONTROL_TYPE, DEFAULT_NAME, FIXED_LABELS, ORIGIN_KEY, STATES, control_name
 
 SEARCH_SECONDS = 0.6
 OLDEST_SECONDS = 0.3
@@ -41,6 +42,8 @@ class GestureClient:
         self._lsl = load_lsl(lsl_scope)
         self._name, self._timeout = control_name(outlet), timeout
         self._latest = (_SILENCE, 0.0)
+        self._has_wearer = False
+        """Once it has followed a real signal, a simulated or replayed one must not move the hand."""
         self._closed = threading.Event()
         self._thread = threading.Thread(target=self._run, name="myofuse-client", daemon=True)
         self._thread.start()
@@ -68,21 +71,24 @@ class GestureClient:
             # Of two recognisers with one name, either may be on someone else's arm.
             if len(found) == 1:
                 try:
-                    self._follow(*open_inlet(found[0]))
+                    self._follow(open_inlet(found[0]))
                 except RuntimeError:
                     self._latest = (_SILENCE, 0.0)
 
-    def _follow(self, inlet: Any, labels: list[str]) -> None:
+    def _follow(self, opened: Opened) -> None:
         """Until closed, or until the stream has been silent so long that another may have replaced it."""
-        if tuple(labels[: len(FIXED_LABELS)]) != FIXED_LABELS:
+        inlet, labels, info = opened
+        is_real = info.desc().child_value(ORIGIN_KEY) in (Origin.REAL, "")  # release 0.1.0 does not say
+        if tuple(labels[: len(FIXED_LABELS)]) != FIXED_LABELS or (self._has_wearer and not is_real):
             return
+        self._has_wearer = is_real
         gestures = labels[len(FIXED_LABELS) :]
         last_heard = time.monotonic()
         while not self._closed.is_set() and time.monotonic() - last_heard < 2 + self._timeout:
             samples, stamps = inlet.pull_chunk(0.05, 256, min_samples=1)
             if len(stamps):
                 last_heard = time.monotonic()
-                fresh = self._lsl.local_clock() - stamps[-1] < self._timeout + OLDEST_SECONDS
+                fresh = -2 * AHEAD_SECONDS < self._lsl.local_clock() - stamps[-1] < self._timeout + OLDEST_SECONDS
                 self._latest = (
                     _decode(samples[-1].tolist(), gestures) if fresh else _SILENCE,
                     last_heard + self._timeout,

@@ -8,6 +8,7 @@ from ..models.names import REST
 from ..models.profile import Profile, check_fit, fitted_of
 from ..models.signal.front_end import FrontEnd
 from ..models.signal.health import CONDITIONS, HealthMonitor
+from ..models.signal.repetition import RepetitionWatch
 from .decision import Decision, State, without_evidence
 from .policy import Policy
 
@@ -33,6 +34,9 @@ class Engine:
         self.n_pending = 0
         """Samples of the next hop that have already come."""
         self._pending = np.zeros((self.hop, profile.n_channels))
+        self._pending_bits, self._repetition = self._pending.view(np.uint64), RepetitionWatch(fitted.settings)
+        self.is_live = False
+        """Whether a bad signal is followed by a wait for rest."""
         self._n_hops = fitted.settings.n_hops
         self._silent_hops = self._n_hops - 1
         self._enough_channels = True
@@ -47,6 +51,7 @@ class Engine:
             self._enough_channels = self.judge.use_channels(self.health.usable)
         self._silent_hops = self._n_hops - 1
         self.front_end.restart()
+        self._repetition.restart()
         self.judge.restart()
         self.policy.restart(await_rest)
 
@@ -79,6 +84,7 @@ class Engine:
         raise ValueError(f"A chunk must be samples x {n_channels} channels, but its shape is {samples.shape}.")
 
     def _decide(self) -> Decision | None:
+        is_stuck = self._repetition.is_stuck(self._pending_bits)
         if not self.front_end.advance(self._pending):
             if self._silent_hops:
                 self._silent_hops -= 1
@@ -87,6 +93,8 @@ class Engine:
         self._silent_hops = 0
         if self.health.update():
             self._enough_channels = self.judge.use_channels(self.health.usable)
+        if is_stuck:
+            return self._bad_signal("the source repeats the same samples; restart it")
         if not self._enough_channels:
             faults = (f"{n} {CONDITIONS[code]}" for n, code in enumerate(self.health.condition, 1) if code)
             return self._bad_signal(f"too few good channels ({', '.join(faults)})")
@@ -108,6 +116,6 @@ class Engine:
 
     def _bad_signal(self, reason: str) -> Decision:
         self.judge.restart()
-        self.policy.restart(await_rest=False)
+        self.policy.restart(await_rest=self.is_live)
         self.policy.reason = reason
         return without_evidence(self.n_samples, State.BAD_SIGNAL)

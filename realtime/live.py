@@ -7,12 +7,13 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from ..drivers.source import Source
+from ..drivers.source import Source, SourceError
 from ..models.profile import check_fit, fitted_of
 from .acquisition import END, Acquisition
 from .decision import Decision, State, without_evidence
+from .name_claim import NameClaim
 from .outlets import Outlets
-from .pipeline import Pipeline
+from .pipeline import LIVE, Pipeline
 from .ring import RESTART, Batch
 from .settling import OLDEST_STAMP_SECONDS
 
@@ -24,7 +25,7 @@ class LiveLoop:
         self,
         pipeline: Pipeline,
         source: Source,
-        outlet: str | None,
+        outlet: NameClaim | None,
         notify: Callable[[str], None],
         seconds: float | None = None,
     ) -> None:
@@ -40,8 +41,11 @@ class LiveLoop:
         self._notify, self._seconds = notify, seconds or math.inf
         self._last_arrival, self._next_beat, self._deadline = 0.0, 0.0, math.inf
         self._hop_seconds = fitted_of(profile).settings.hop_seconds
-        self._outlets = None if outlet is None else Outlets(outlet, profile.gestures, 1 / self._hop_seconds)
-        if self._outlets:
+        pipeline.apply(LIVE)
+        self._claim, self._outlets = outlet, None
+        if outlet:
+            outlet.require_free()
+            self._outlets = Outlets(outlet.name, profile.gestures, 1 / self._hop_seconds, source.origin)
             pipeline.publish = partial(self._publish, self._outlets)
         self._requests: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
         """For the supervisor. None only wakes it."""
@@ -55,6 +59,16 @@ class LiveLoop:
     def start(self) -> None:
         self._thread.start()
         self.acquisition.start()
+        if self._claim and self._outlets:
+            arguments = (self._claim, self._outlets.info)
+            threading.Thread(target=self._yield_name, args=arguments, name="myofuse-name", daemon=True).start()
+
+    def _yield_name(self, claim: NameClaim, own: object) -> None:
+        try:
+            claim.require_first(own)
+        except SourceError as error:
+            self.error = self.error or error
+            self.request_stop()
 
     def submit(self, request: Callable[[], None]) -> None:
         """Have the supervisor call `request` between two hops."""

@@ -7,21 +7,24 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..drivers.lsl_scope import load_lsl
-from ..drivers.source import SourceError
+from ..drivers.source import Origin, SourceError
 from ..models.names import REST
 from .decision import Decision
-from .streams import CONTROL_TYPE, FIXED_LABELS, STATES, control_name, events_name
+from .streams import AHEAD_SECONDS, CONTROL_TYPE, FIXED_LABELS, ORIGIN_KEY, STATES, control_name, events_name
 
 DELIVERY_SECONDS = 0.1
 """liblsl sends from its own threads, and drops what is still queued when an outlet closes."""
 
 
-def _outlet(name: str, kind: str, labels: Sequence[str], rate: float, form: str) -> Any:
+def _outlet(name: str, kind: str, labels: Sequence[str], rate: float, form: str, origin: Origin) -> Any:
     pylsl = load_lsl()
     # Stable, so that a recorder finds the stream again; a digest, because clients paste it into queries.
     source_id = "myofuse-" + hashlib.sha256(name.encode()).hexdigest()[:16]
+    if origin is not Origin.REAL:  # or liblsl would mend a lost connection to a real one with it
+        source_id += f"-{origin}"
     try:
         info = pylsl.StreamInfo(name, kind, len(labels), rate, form, source_id)
+        info.desc().append_child_value(ORIGIN_KEY, origin)
         channels = info.desc().append_child("channels")
         for label in labels:
             channels.append_child("channel").append_child_value("label", label)
@@ -31,13 +34,15 @@ def _outlet(name: str, kind: str, labels: Sequence[str], rate: float, form: str)
 
 
 class Outlets:
-    def __init__(self, name: str, gestures: Sequence[str], decisions_per_second: float) -> None:
+    def __init__(self, name: str, gestures: Sequence[str], decisions_per_second: float, origin: Origin) -> None:
         self._indices = {gesture: index for index, gesture in enumerate((REST, *gestures))}
         self._codes = {state: code for code, state in enumerate(STATES)}
         self._control = _outlet(
-            control_name(name), CONTROL_TYPE, (*FIXED_LABELS, *gestures), decisions_per_second, "float32"
+            control_name(name), CONTROL_TYPE, (*FIXED_LABELS, *gestures), decisions_per_second, "float32", origin
         )
-        self._events = _outlet(events_name(name), "Markers", ["command"], 0.0, "string")
+        self._events = _outlet(events_name(name), "Markers", ["command"], 0.0, "string", origin)
+        self.info = self._control.get_info()
+        self._clock = load_lsl().local_clock
         self._zeros = [0.0] * len(gestures)
         self._last_gesture = ""
         self._last_stamp = 0.0
@@ -60,7 +65,7 @@ class Outlets:
         values += [decision.conflict, *self._zeros]
         if index:
             values[len(FIXED_LABELS) - 1 + index] = decision.strength
-        self._last_stamp = stamp = max(stamp, self._last_stamp + 1e-6)
+        self._last_stamp = stamp = max(min(stamp, self._clock() + AHEAD_SECONDS), self._last_stamp + 1e-6)
         self._control.push_sample(values, stamp)
         if decision.gesture != self._last_gesture:
             self._last_gesture = decision.gesture

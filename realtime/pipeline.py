@@ -15,6 +15,8 @@ from .engine import Engine
 from .ring import GAP, RESTART
 
 RESPONSIVENESS = "responsiveness"
+LIVE = "live"
+"""From here on something may move: wait for rest now, and after each bad signal."""
 _NO_SAMPLES = np.empty((0, 0))
 
 
@@ -68,8 +70,9 @@ class Pipeline:
     def apply(self, note: str) -> None:
         """Act on a note. All that changes decisions comes this way, so that a recording can repeat it."""
         word, _, value = note.partition(" ")
-        if word in (GAP, RESTART):
-            self.engine.restart(await_rest=word == RESTART)
+        if word in (GAP, RESTART, LIVE):
+            self.engine.is_live |= word == LIVE
+            self.engine.restart(await_rest=word != GAP)
         elif word == RESPONSIVENESS and value.replace(".", "", 1).isdecimal():
             self.responsiveness = min(float(value), 1.0)
             self.engine.policy.set_responsiveness(self.responsiveness)
@@ -80,7 +83,7 @@ class Pipeline:
 
     def replace_engine(self, engine: Engine) -> None:
         """Go on with a refreshed profile for the same signal and gestures."""
-        engine.n_samples, self.engine = self.engine.n_samples, engine
+        engine.n_samples, engine.is_live, self.engine = self.engine.n_samples, self.engine.is_live, engine
         engine.policy.set_responsiveness(self.responsiveness)
         self.apply("refreshed")
         self.apply(RESTART)

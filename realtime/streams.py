@@ -6,6 +6,10 @@ DEFAULT_NAME = "myofuse"
 CONTROL_TYPE = "Control"
 FIXED_LABELS = ("state", "gesture", "strength", "belief", "plausibility", "conflict")
 STATES = tuple(State)
+ORIGIN_KEY = "signal"
+"""In each stream's description: an `Origin`."""
+AHEAD_SECONDS = 0.1
+"""No stamp lies further in the future than this, or it would hide how old later ones are."""
 
 
 def control_name(name: str) -> str:

@@ -5,6 +5,7 @@ from ...drivers.simulator import Simulator
 from ...models.learning import calibrate
 from ...models.names import REST
 from ...models.trial import Trial
+from ...realtime.name_claim import NameClaim
 from ..live.live_run import run_live
 from ..live.run_settings import RunSettings
 from ..terminal.compile_notice import announce_compilation
@@ -22,8 +23,9 @@ def simulated_trials(arm: Forearm) -> list[Trial]:
 
 
 def demo(gui: bool, seconds: float | None, outlet: str) -> None:
+    claim = NameClaim(outlet)
     note("Calibrating a simulated wearer...")
     source = Simulator(seed=2)
     with announce_compilation():
         profile = calibrate(simulated_trials(Forearm(source.arm.n_channels, source.rate, seed=1)), source.rate)
-    run_live(None, profile, source, RunSettings(gui=gui, outlet=outlet, seconds=seconds))
+    run_live(None, profile, source, claim, RunSettings(gui=gui, outlet=outlet, seconds=seconds))

@@ -1,5 +1,6 @@
 """`myofuse run`."""
 
+from ...realtime.name_claim import NameClaim
 from ..live.fast_run import run_fast
 from ..live.live_run import run_live
 from ..live.run_settings import RunSettings
@@ -14,4 +15,4 @@ def run(name: str, source_options: SourceOptions, options: RunSettings, fast: bo
     if fast:
         run_fast(profile, source, options)
     else:
-        run_live(wearer, profile, source, options)
+        run_live(wearer, profile, source, NameClaim(options.outlet), options)

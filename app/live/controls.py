@@ -8,8 +8,8 @@ from typing import Any
 from ...drivers.simulator import Simulator
 from ...drivers.source import SourceError
 from ...realtime.live import LiveLoop
+from ...realtime.pipeline import LIVE
 from ...realtime.recorder import Recorder
-from ...realtime.ring import RESTART
 from ..shown.live_snapshot import Snapshot
 from ..wearers import Wearer, data_folder
 from .refresh import LiveRefresh
@@ -47,7 +47,7 @@ class Controls:
         elif action == "refresh":
             self._refresh = LiveRefresh(loop, self._wearer, self._notify)
         elif action == "pause":
-            loop.submit(lambda: pipeline.set_paused(not pipeline.paused))
+            loop.submit(lambda: pipeline.set_paused(bool(value) or not pipeline.paused))
         elif action == "responsiveness":
             loop.submit(lambda: pipeline.set_responsiveness(min(max(value, 0.0), 1.0)))
         elif action == "record":
@@ -65,8 +65,7 @@ class Controls:
         def begin() -> None:
             pipeline.listeners.append(recorder.take)
             pipeline.set_responsiveness(pipeline.responsiveness)
-            if pipeline.engine.n_samples:  # a replay starts from nothing, so the live run must, too
-                pipeline.apply(RESTART)
+            pipeline.apply(LIVE)  # a replay starts from nothing, so the live run must, too
 
         self._loop.submit(begin)
         self._notify(f"Recording to {path}")

@@ -5,19 +5,19 @@ import gc
 import os
 import sys
 import threading
-from collections.abc import Callable
 
 from ...drivers.source import Source
 from ...models.profile import Profile
 from ...realtime.decision import Decision
 from ...realtime.live import LiveLoop
 from ...realtime.mailbox import Mailbox
+from ...realtime.name_claim import NameClaim
 from ...realtime.pipeline import Pipeline, Step
 from ...realtime.streams import control_name, events_name
 from ..errors import is_users_error
 from ..stop_signals import stop_signals
 from ..terminal.compile_notice import announce_compilation
-from ..terminal.keyboard import key_reader
+from ..terminal.keyboard import Keyboard, open_keyboard
 from ..terminal.printing import note, say
 from ..wearers import Wearer
 from ..windows.availability import window_problem
@@ -34,12 +34,14 @@ SWITCH_SECONDS = 0.0005
 class LiveRun:
     """The main thread only waits. Whatever might block, even printing, has a thread that can be left behind."""
 
-    def __init__(self, wearer: Wearer | None, pipeline: Pipeline, source: Source, options: RunSettings) -> None:
+    def __init__(
+        self, wearer: Wearer | None, pipeline: Pipeline, source: Source, claim: NameClaim, options: RunSettings
+    ) -> None:
         self._options = options
         self._notices = Mailbox[str]("notices", lambda lines: note("\n".join(lines)), BACKLOG_LINES)
         self._printer = Printer(options.jsonl, pipeline.engine.profile.rate)
         self._output = Mailbox[Decision]("output", self._print, BACKLOG_LINES)
-        self._loop = LiveLoop(pipeline, source, options.outlet, self._notify, options.seconds)
+        self._loop = LiveLoop(pipeline, source, claim, self._notify, options.seconds)
         self._controls = Controls(self._loop, wearer, self._notify)
         self._window: WindowLink | None = None
         self._display_error: Exception | None = None
@@ -69,7 +71,7 @@ class LiveRun:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             self._loop.request_stop()
 
-    def _display(self, read_key: Callable[[float], str]) -> None:
+    def _display(self, keyboard: Keyboard) -> None:
         try:
             problem = window_problem() if self._options.gui else None
             if problem:
@@ -81,7 +83,7 @@ class LiveRun:
             elif self._can_draw:
                 from ..terminal.live_view import show_in_terminal
 
-                show_in_terminal(self._controls, read_key, self._loop.finished)
+                show_in_terminal(self._controls, keyboard, self._loop.finished)
         except Exception as error:
             self._display_error = error
             self._loop.request_stop()
@@ -89,9 +91,9 @@ class LiveRun:
     def run(self) -> None:
         outlet = self._options.outlet
         self._notices.post(f"Publishing {control_name(outlet)} and {events_name(outlet)} on LSL. Ctrl-C stops.")
-        keys = key_reader() if self._can_draw else contextlib.nullcontext(lambda timeout: "")
-        with stop_signals(self._loop.request_stop), keys as read_key:
-            display = threading.Thread(target=self._display, args=[read_key], name="myofuse-display", daemon=True)
+        keys = open_keyboard() if self._can_draw else contextlib.nullcontext(Keyboard())
+        with stop_signals(self._loop.request_stop), keys as keyboard:
+            display = threading.Thread(target=self._display, args=[keyboard], name="myofuse-display", daemon=True)
             self._loop.start()
             display.start()
             # In short waits, because on Windows a long one would hold signals back.
@@ -119,9 +121,9 @@ def _leave_now(error: BaseException | None) -> None:
     os._exit(1 if error else 0)
 
 
-def run_live(wearer: Wearer | None, profile: Profile, source: Source, options: RunSettings) -> None:
+def run_live(wearer: Wearer | None, profile: Profile, source: Source, claim: NameClaim, options: RunSettings) -> None:
     with announce_compilation():
         pipeline = Pipeline(profile)
     sys.setswitchinterval(SWITCH_SECONDS)
     gc.freeze()  # a full collection over numba's objects would stall the loop for tens of milliseconds
-    LiveRun(wearer, pipeline, source, options).run()
+    LiveRun(wearer, pipeline, source, claim, options).run()

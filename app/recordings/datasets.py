@@ -114,6 +114,7 @@ def load_dataset(
     for path in files:
         for recording in open_recordings(path, options):
             _check_alike(loaded[0][0] if loaded else recording, recording)
+            check_size(paths[0], n_values + recording.n_samples * len(recording.channels))
             loaded.append((recording, *recording.load()))
             n_values += loaded[-1][1].size
             check_size(paths[0], n_values)

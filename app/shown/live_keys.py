@@ -19,7 +19,10 @@ def demo_help(scene: Scene) -> str:
     return f"Simulated arm:   {keys}   U untrained movement   E electrode off or on"
 
 
-def live_action(key: str, scene: Scene, responsiveness: float) -> tuple[str, Any] | None:
+def live_action(key: str, scene: Scene, responsiveness: float, may_be_held: bool = False) -> tuple[str, Any] | None:
+    """A key that may be held down switches nothing back. Space then only ever pauses."""
+    if may_be_held and key not in "-+=":
+        return ("pause", True) if key == " " else None
     actions: dict[str, tuple[str, Any]] = {
         " ": ("pause", None),
         "r": ("record", None),

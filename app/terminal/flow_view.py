@@ -12,7 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ..shown.flow_screen import Arena, Confusion, Flow, Screen
-from .keyboard import key_reader
+from .keyboard import open_keyboard
 from .live_view import bar
 from .printing import printable
 
@@ -86,12 +86,13 @@ def run_in_terminal(flow: Flow, stopped: Callable[[], bool]) -> None:
                 print_screen(screen)
             flow.poll(FRAME_SECONDS)
         return
-    with key_reader() as read_key, Live(auto_refresh=False, transient=True) as live:
+    with open_keyboard() as keyboard, Live(auto_refresh=False, transient=True) as live:
         next_frame = 0.0
         while not flow.finished and not stopped():
             flow.poll(0.02)
-            if key := read_key(0):
-                flow.choose(key.lower().replace("\r", "\n"))
+            key, may_be_held = keyboard.press(0)
+            if key and (key == "\n" or not may_be_held):
+                flow.choose(key)
             if time.monotonic() > next_frame:
                 next_frame = time.monotonic() + FRAME_SECONDS
                 live.update(render(flow.screen()), refresh=True)

@@ -2,47 +2,104 @@
 
 import contextlib
 import os
+import re
 import sys
 import time
 from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+REPEAT_SECONDS = 0.75
+"""A terminal does not say that a key is held. Its first repeat comes within this time."""
+SEQUENCE_SECONDS = 0.25
+"""An escape sequence may arrive in pieces. After so long, it was the Escape key itself."""
+_UNFINISHED = re.compile(rb"\x1b+(\[\[?[0-?]*[!-/]*|O[0-9;]*)?\Z")
+_SEQUENCE = re.compile(rb"\x1b+(\[\[?[0-?]*[!-/]*[@-~]|O[0-9;]*[!-~]|[!-~])?")
+
+Reader = Callable[[float], bytes]
+"""Waits at most so many seconds for input."""
 
 
-def _no_key(timeout: float) -> str:
+class Press(NamedTuple):
+    key: str = ""
+    """In lower case; Enter is a line feed. Empty if nothing was pressed."""
+    may_be_held: bool = False
+
+
+def _nothing(timeout: float) -> bytes:
     time.sleep(timeout)
-    return ""
+    return b""
+
+
+class Keyboard:
+    """Plain keys only: function keys, arrows and Alt combinations are dropped whole."""
+
+    def __init__(self, read: Reader = _nothing, clock: Callable[[], float] = time.monotonic) -> None:
+        self._read, self._clock = read, clock
+        self._unfinished, self._heard_at = b"", 0.0
+        self._waiting: list[Press] = []
+        self._last_key, self._pressed_at = "", 0.0
+
+    def press(self, timeout: float) -> Press:
+        if not self._waiting and (data := self._read(timeout)):
+            self._take(data, self._clock())
+        return self._waiting.pop(0) if self._waiting else Press()
+
+    def _take(self, data: bytes, now: float) -> None:
+        if self._unfinished.strip(b"\x1b") or now - self._heard_at < SEQUENCE_SECONDS:
+            data = self._unfinished + data
+        cut = found.start() if (found := _UNFINISHED.search(data)) else len(data)
+        self._unfinished, self._heard_at = data[cut:], now
+        for key in _SEQUENCE.sub(b"", data[:cut]).decode("ascii", "ignore").lower().replace("\r", "\n"):
+            self._waiting.append(Press(key, key == self._last_key and now - self._pressed_at < REPEAT_SECONDS))
+            self._last_key, self._pressed_at = key, now
+
+
+def windows_reader(console: Any) -> Reader:
+    """`console` is msvcrt, which sends a special key as a prefix and then a code that looks like a letter."""
+
+    def read(timeout: float) -> bytes:
+        data = b""
+        while console.kbhit():
+            if (code := console.getch()) not in (b"\x00", b"\xe0"):
+                data += code
+            elif console.kbhit():
+                console.getch()
+        return data or _nothing(timeout)
+
+    return read
 
 
 @contextlib.contextmanager
-def key_reader() -> Iterator[Callable[[float], str]]:
-    """A function that waits so many seconds for a key, and gives "" if none comes or there is no keyboard."""
+def open_keyboard() -> Iterator[Keyboard]:
+    """One that never has a key, if there is no terminal to read."""
     if sys.stdin is None or not sys.stdin.isatty():
-        yield _no_key
+        yield Keyboard()
     elif sys.platform == "win32":
         import msvcrt
 
-        yield lambda timeout: msvcrt.getwch() if msvcrt.kbhit() else _no_key(timeout)
+        yield Keyboard(windows_reader(msvcrt))
     else:
         import select
         import termios
         import tty
 
-        keyboard = sys.stdin.fileno()
+        terminal = sys.stdin.fileno()
         try:
-            in_front = os.tcgetpgrp(keyboard) == os.getpgrp()
+            in_front = os.tcgetpgrp(terminal) == os.getpgrp()
         except OSError:
             in_front = True  # not our controlling terminal, so job control does not apply
         if not in_front:  # touching the terminal would suspend a background job
-            yield _no_key
+            yield Keyboard()
             return
 
-        def read_key(timeout: float) -> str:
-            ready = select.select([keyboard], [], [], timeout)[0]
-            return (os.read(keyboard, 1).decode(errors="ignore") or _no_key(timeout)) if ready else ""
+        def read(timeout: float) -> bytes:
+            ready = select.select([terminal], [], [], timeout)[0]
+            return (os.read(terminal, 256) or _nothing(timeout)) if ready else b""
 
-        before = termios.tcgetattr(keyboard)
-        tty.setcbreak(keyboard, termios.TCSANOW)
+        before = termios.tcgetattr(terminal)
+        tty.setcbreak(terminal, termios.TCSANOW)
         try:
-            yield read_key
+            yield Keyboard(read)
         finally:
             with contextlib.suppress(termios.error):
-                termios.tcsetattr(keyboard, termios.TCSANOW, before)
+                termios.tcsetattr(terminal, termios.TCSANOW, before)

@@ -1,7 +1,6 @@
 """The essentials of a live run, in a terminal."""
 
 import threading
-from collections.abc import Callable
 
 from rich.console import Console, Group, RenderableType
 from rich.live import Live
@@ -11,6 +10,7 @@ from rich.text import Text
 
 from ..shown.live_keys import LIVE_HELP, demo_help, live_action
 from ..shown.live_snapshot import Scene, Snapshot, Watched
+from .keyboard import Keyboard
 from .printing import printable
 
 FRAME_SECONDS = 0.125
@@ -37,10 +37,11 @@ def render(scene: Scene, snapshot: Snapshot) -> RenderableType:
     )
 
 
-def show_in_terminal(controls: Watched, read_key: Callable[[float], str], finished: threading.Event) -> None:
+def show_in_terminal(controls: Watched, keyboard: Keyboard, finished: threading.Event) -> None:
     with Live(console=Console(), auto_refresh=False, transient=True) as live:
         while not finished.is_set():
             snapshot = controls.snapshot()
             live.update(render(controls.scene, snapshot), refresh=True)
-            if action := live_action(read_key(FRAME_SECONDS), controls.scene, snapshot.responsiveness):
+            key, may_be_held = keyboard.press(FRAME_SECONDS)
+            if action := live_action(key, controls.scene, snapshot.responsiveness, may_be_held):
                 controls.act(*action)

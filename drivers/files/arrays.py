@@ -44,7 +44,7 @@ def from_array(
             texts = None if labelled is None else [label_text(value) for value in labelled[rows].tolist()]
             yield Block(np.asarray(samples[rows][:, columns], dtype=np.float64), texts)
 
-    return Recording(path, rate, origin, column_titles(names, columns), blocks, list(cues))
+    return Recording(path, rate, origin, column_titles(names, columns), blocks, list(cues), n_samples=len(samples))
 
 
 def label_text(value: object) -> str:

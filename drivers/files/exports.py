@@ -21,7 +21,7 @@ _STATED_RATE = re.compile(
 
 def is_own_recording(layout: Layout) -> bool:
     mark = next((line for line in layout.preamble[:1] if line.lstrip('"').startswith(OWN_MARK)), None)
-    version = re.search(r"\d+", mark or "")
+    version = re.search(r"\d{1,9}", mark or "")
     if version and int(version[0]) > OWN_VERSION:
         raise SourceError(f"This is a version {version[0]} recording, from a newer myofuse. Upgrade myofuse.")
     return mark is not None

@@ -55,6 +55,8 @@ class Recording:
     """From markers or annotations; a label column's come with `load`."""
     remarks: list[str] = field(default_factory=list)
     """Whatever else the reader had to decide. It may grow while blocks are read."""
+    n_samples: int = 0
+    """If the file says so before it is read."""
 
     def describe(self) -> str:
         count = f"{len(self.channels)} channel{'s' * (len(self.channels) != 1)}"
@@ -68,6 +70,7 @@ class Recording:
 
     def load(self) -> tuple[Array, list[Cue]]:
         """All samples, and the cues. A break in the recording becomes one row of NaN."""
+        check_size(self.path, self.n_samples * len(self.channels))
         parts: list[Array] = []
         changes: list[tuple[int, str]] = []
         n_samples = 0

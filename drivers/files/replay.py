@@ -6,13 +6,15 @@ from pathlib import Path
 import numpy as np
 
 from ..playback import Playback
-from ..source import Chunk, SourceEnded, SourceError
+from ..source import Chunk, Origin, SourceEnded, SourceError
 from .reader import open_recordings
 from .recording import Block, ReadOptions
 
 
 class Replay(Playback):
     """Plays a file block by block, so that its length costs no memory."""
+
+    origin = Origin.REPLAYED
 
     def __init__(self, path: Path, options: ReadOptions) -> None:
         recordings = open_recordings(path, options)

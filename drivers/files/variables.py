@@ -91,6 +91,18 @@ def _from_variables(path: Path, variables: dict[str, Any], options: ReadOptions)
     return [from_array(path, samples, options, stated, names, cues if labels is None else (), labels)]
 
 
+def _count_values(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> float:
+    """From an array's header. Wide items, such as text, count by their bytes."""
+    with archive.open(member) as file:
+        try:
+            is_first_version = np.lib.format.read_magic(file) == (1, 0)
+        except ValueError:
+            return member.file_size / 8
+        read_header = np.lib.format.read_array_header_1_0 if is_first_version else np.lib.format.read_array_header_2_0
+        shape, _, dtype = read_header(file)
+    return abs(math.prod(shape)) * max(dtype.itemsize / 8, len(dtype.names or "1"))
+
+
 def open_numpy(path: Path, options: ReadOptions) -> list[Recording]:
     if not zipfile.is_zipfile(path) or path.suffix.lower() == ".npy":
         array = np.load(path, mmap_mode="r", allow_pickle=False)
@@ -98,7 +110,7 @@ def open_numpy(path: Path, options: ReadOptions) -> list[Recording]:
             return _from_variables(path, {name: array[name] for name in array.dtype.names}, options)
         return [from_array(path, _upright(path, array), options)]
     with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
-        check_size(path, sum(member.file_size for member in archive.zip.infolist()) / 8)
+        check_size(path, sum(_count_values(archive.zip, member) for member in archive.zip.infolist()))
         return _from_variables(path, dict(archive), options)
 
 

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...dsp.kernel import Array
 from ..classifiers.ensemble import Ensemble, EnsembleJudge
 from ..classifiers.evidence import Judge
@@ -37,7 +39,7 @@ class Fitted:
         require_shape(self.onset.rest_levels, n_channels)
         self.efforts.check(n_classes, n_channels)
         self.classifier.check(self.settings, n_classes)
-        require_shape(self.confusion, n_classes, n_classes)
+        require_shape(self.confusion, n_classes, n_classes, dtype=np.int64)
         if self.method:
             self.method.check(self.settings, n_classes)
 

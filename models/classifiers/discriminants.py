@@ -61,10 +61,10 @@ class Moments:
 
     def check(self, n_classes: int, n_features: int) -> None:
         n_components = len(self.owners)
-        require_shape(self.owners, n_components)
+        require_shape(self.owners, n_components, dtype=np.int64)
         require_shape(self.means, n_components, n_features)
         require_shape(self.covariance, n_features, n_features)
-        if self.owners.dtype != np.int64 or set(self.owners.tolist()) != set(range(n_classes)):
+        if set(self.owners.tolist()) != set(range(n_classes)):
             raise ValueError("the components do not match the gestures")
 
 

@@ -4,9 +4,14 @@ import functools
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ...dsp.kernel import Array
 from ..signal.settings import SignalSettings
 from ..stored_arrays import require_shape
+from .recipe_limits import check_recipe
+
+MOST_STORED_EXAMPLES = 4000
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +37,12 @@ class StoredMethod:
         return {}
 
     def check(self, settings: SignalSettings, n_classes: int) -> None:
+        check_recipe(self.recipe)
+        require_shape(self.labels, min(len(self.labels), MOST_STORED_EXAMPLES), dtype=np.int64)
+        if set(self.labels.tolist()) != set(range(n_classes)) or len(self.features) != len(self.sources):
+            raise ValueError("the method's examples do not match the gestures")
+        for features in self.features:
+            require_shape(features, len(self.labels), features.shape[-1])
         n_used = int((settings.gain != 0).sum())
         require_shape(self.unmixing, n_used, n_used)
         require_shape(self.confidence, len(self.sources), n_classes)

@@ -30,7 +30,7 @@ class PanelJudge:
         try:
             self._panel = stored.cache["panel"] = stored.cache.get("panel") or Panel(stored)
             self.weigh()
-        except (ValueError, LookupError, TypeError, AttributeError, ImportError) as error:
+        except Exception as error:  # an estimator that a file describes may fail in any way
             raise ProfileError(
                 f"The profile's method {stored.name} cannot be rebuilt ({error}). Calibrate again."
             ) from None

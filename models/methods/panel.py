@@ -1,7 +1,10 @@
 """Fit a method to segments of signal, and ask it about others."""
 
+import contextlib
+import sys
+import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -22,6 +25,7 @@ from .views import VIEWS
 
 MOST_ERROR = 0.05
 """What per-class thresholds aim at. Gestures have no firing pattern to check, as motor units do."""
+MOST_FIT_SECONDS = 60.0
 
 
 def describe(method: Method, unmixing: Array, segments: Sequence[Array], rate: float) -> tuple[Array, ...]:
@@ -32,8 +36,24 @@ def describe(method: Method, unmixing: Array, segments: Sequence[Array], rate: f
     return tuple(np.hstack([views[name] for name in member.views]) for member in method.members)
 
 
+@contextlib.contextmanager
+def _deadline(seconds: float) -> Iterator[None]:
+    """Raise TimeoutError at the first Python call after so long. No list of limits knows every slow setting."""
+    end, before = time.monotonic() + seconds, sys.gettrace()
+
+    def watch(*_: Any) -> None:
+        if time.monotonic() > end:
+            raise TimeoutError(f"fitting takes over {seconds:g} s.")
+
+    sys.settrace(before or watch)  # a debugger keeps its place
+    try:
+        yield
+    finally:
+        sys.settrace(before)
+
+
 def fit_members(classifiers: Sequence[Any], features: Sequence[Array], labels: Array) -> list[Any]:
-    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning), _deadline(MOST_FIT_SECONDS):
         return [clone(c).fit(x, labels) for c, x in zip(classifiers, features, strict=True)]  # pyright: ignore
 
 
@@ -130,7 +150,7 @@ def train(method: Method, segments: Sequence[Array], labels: Array, folds: Array
         return Panel(stored), choices
     except CalibrationError:
         raise
-    except ValueError as error:  # scikit-learn's way to say that a classifier does not suit the data
+    except (ValueError, TimeoutError) as error:  # scikit-learn's way to say that a classifier does not suit the data
         raise CalibrationError(
             f"The method {method.name} cannot be fitted: {error} More or longer trials may help."
         ) from None

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from sklearn.base import BaseEstimator
 
+from ..classifiers.recipe_limits import check_recipe
 from ..errors import CalibrationError
 from .fusion import RULES
 from .preparation import PREPARATIONS
@@ -102,7 +103,12 @@ def _decode(plain: Any) -> Any:
 
 def to_json(method: Method) -> str:
     members = [{"views": member.views, "classifier": _encode(member.classifier)} for member in method.members]
-    return json.dumps({field.name: getattr(method, field.name) for field in fields(Method)} | {"members": members})
+    recipe = json.dumps({field.name: getattr(method, field.name) for field in fields(Method)} | {"members": members})
+    try:
+        check_recipe(recipe)
+    except ValueError as error:
+        raise CalibrationError(f"{method.name} is too large for a profile: {error}. Make it smaller.") from None
+    return recipe
 
 
 def from_json(text: str) -> Method:

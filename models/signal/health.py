@@ -52,8 +52,8 @@ class HealthLimits:
 
     def check(self, n_channels: int) -> None:
         for limit in vars(self).values():
-            require_shape(limit, n_channels)
-        if self.flat_length.dtype != np.int64 or self.flat_length.min() < 1:
+            require_shape(limit, n_channels, dtype=np.int64 if limit is self.flat_length else np.float64)
+        if self.flat_length.min() < 1:
             raise ValueError("the health limits are not valid")
 
 

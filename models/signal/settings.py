@@ -124,14 +124,12 @@ class SignalSettings:
         require_shape(self.gain, self.n_channels)
         require_shape(self.bandpass, len(self.bandpass), 6)
         require_shape(self.notch, len(self.notch), 6)
-        require_shape(self.band_edges, len(self.band_edges))
+        require_shape(self.band_edges, len(self.band_edges), dtype=np.int64)
         counts = (self.decimation, self.hop, self.n_hops, self.n_copies, len(self.band_edges) - 1)
-        if min(counts) < 1 or self.hop % self.decimation or self.hop * self.n_hops > 2 * self.rate:
+        if min(counts) < 1 or self.hop % self.decimation or not 0.05 < self.hop * self.n_hops / self.rate < 2:
             raise ValueError("the hop and window do not fit the rate")
+        if len(self.bandpass) + len(self.notch) > 16 or len(self.band_edges) > 64:
+            raise ValueError("there are too many filters or bands")
         edges, length = self.band_edges, self.window_length
-        if (
-            self.n_copies > min(8, length // 2)
-            or edges.dtype != np.int64
-            or not 1 <= edges.min() <= edges.max() <= length
-        ):
+        if self.n_copies > min(8, length // 2) or not 1 <= edges.min() <= edges.max() <= length:
             raise ValueError("the features do not fit the window")

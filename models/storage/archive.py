@@ -1,23 +1,28 @@
 """The profile on disk: a ZIP archive of one JSON manifest and NumPy arrays. Nothing is pickled."""
 
 import json
+import math
 import os
 import secrets
 import zipfile
-import zlib
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
 from ...dsp.kernel import Array
 from ..errors import ProfileError
+from ..trial import MAX_VALUES
 from .format import NAME, VERSION, Contents, migrated
 from .plain_data import from_plain, to_plain
 
 MANIFEST = "profile.json"
 MAX_UNPACKED_BYTES = 2 * 2**30
 MAX_MANIFEST_BYTES = 16 * 2**20
+SPARE_VALUES, VALUES_PER_BYTE = 10_000_000, 10
+"""A file may hold so many values, and so many more per byte. No recording packs that tightly, but zeros do."""
+BLOCK_BYTES = 1 << 14
+"""zipfile unpacks a whole block of LZMA at once, however large it turns out."""
 
 
 def write(contents: Contents, path: Path) -> None:
@@ -43,29 +48,56 @@ def write(contents: Contents, path: Path) -> None:
             draft.unlink()
 
 
-def _read_array(archive: zipfile.ZipFile, number: int) -> Array:
-    with archive.open(f"{number:d}.npy") as member:
-        np.lib.format.read_magic(member)
-        shape, fortran_order, dtype = np.lib.format.read_array_header_1_0(member)
-        if fortran_order or dtype.kind not in "biuf":
-            raise ValueError("an array does not hold plain numbers")
-        # Sized by the bytes that are there, not by what the header claims.
-        return np.frombuffer(member.read(), dtype).reshape(shape).astype(dtype.newbyteorder("="))
+def _read_bytes(member: IO[bytes], size: int) -> bytearray:
+    """Also reads on to the end, where the checksum is compared."""
+    content = bytearray()
+    while len(content) <= size and (block := member.read(BLOCK_BYTES)):
+        content += block
+    return content
+
+
+class _Arrays:
+    """Hands out no more values than the file has a right to."""
+
+    def __init__(self, archive: zipfile.ZipFile, path: Path) -> None:
+        self._archive, self._path = archive, path
+        self._limit = SPARE_VALUES + min(VALUES_PER_BYTE * path.stat().st_size, MAX_VALUES)
+        self._n_values = 0
+
+    def read(self, number: int) -> Array:
+        with self._archive.open(f"{number:d}.npy") as member:
+            np.lib.format.read_magic(member)
+            shape, fortran_order, dtype = np.lib.format.read_array_header_1_0(member)
+            if fortran_order or dtype.kind not in "biuf" or min(shape, default=0) < 0:
+                raise ValueError("an array does not hold plain numbers")
+            self._n_values += math.prod(shape) + 100
+            if self._n_values > self._limit:
+                raise ProfileError(
+                    f"{self._path} unpacks to more than the limit for its size, {self._limit:,} values. "
+                    "Restore a copy, or calibrate again from fewer recordings."
+                )
+            content = _read_bytes(member, math.prod(shape) * dtype.itemsize)
+            return np.frombuffer(content, dtype).reshape(shape).astype(dtype.newbyteorder("="), copy=False)
 
 
 def _read_manifest(archive: zipfile.ZipFile, path: Path) -> Any:
     foreign = ProfileError(f"{path} is not a myofuse profile. Give a file that `myofuse calibrate` wrote.")
     if MANIFEST not in archive.namelist():
         raise foreign
+    if any(member.compress_type == zipfile.ZIP_BZIP2 for member in archive.infolist()):
+        raise ProfileError(f"{path} was packed again with bzip2, which cannot be read safely. Pack it as a plain ZIP.")
     unpacked = sum(member.file_size for member in archive.infolist())
     if unpacked > MAX_UNPACKED_BYTES or archive.getinfo(MANIFEST).file_size > MAX_MANIFEST_BYTES:
         raise ProfileError(
             f"{path} unpacks to more than the limit ({MAX_UNPACKED_BYTES >> 30} GiB, of which "
             f"{MAX_MANIFEST_BYTES >> 20} MiB of settings). Calibrate again, from fewer recordings."
         )
-    manifest = json.loads(archive.read(MANIFEST))
+    with archive.open(MANIFEST) as member:
+        manifest = json.loads(_read_bytes(member, MAX_MANIFEST_BYTES))
     if not isinstance(manifest, dict) or manifest.get("format") != NAME:
         raise foreign
+    if manifest["version"] not in range(1, 10**6):
+        raise ValueError("its version is not valid")
     if manifest["version"] > VERSION:
         raise ProfileError(
             f"{path} is a version {manifest['version']} profile, from a newer myofuse; "
@@ -81,27 +113,13 @@ def read(path: Path) -> Contents:
         raise ProfileError(f"Cannot open the profile {path}: {error.strerror}. Check the path.") from None
     try:
         with file, zipfile.ZipFile(file) as archive:
-            taken: set[int] = set()
-
-            def fetch(number: int) -> Array:
-                if number in taken:  # or a small file could unpack without bound
-                    raise ValueError("an array is used twice")
-                taken.add(number)
-                return _read_array(archive, number)
-
-            return from_plain(Contents, _read_manifest(archive, path), fetch)
+            return from_plain(Contents, _read_manifest(archive, path), _Arrays(archive, path).read)
     except ProfileError:
         raise
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        OSError,
-        EOFError,
-        RuntimeError,
-        ValueError,
-        LookupError,
-        TypeError,
-    ) as error:
+    except MemoryError:
+        raise ProfileError(f"{path} does not fit into memory. Calibrate again, from fewer recordings.") from None
+    except Exception as error:  # each unpacker and parser fails in its own way
         raise ProfileError(
-            f"{path} is damaged, cut short or not a myofuse profile ({error}). Restore a copy, or calibrate again."
+            f"{path} is damaged, cut short or not a myofuse profile ({str(error)[:150]}). "
+            "Restore a copy, or calibrate again."
         ) from None

@@ -29,6 +29,13 @@ class Contents:
     source: dict[str, str]
     n_refreshed: int
 
+    def __post_init__(self) -> None:
+        if not 0 <= self.n_refreshed < len(self.trials):
+            raise ValueError("the trials are miscounted")
+        for trial in self.trials:
+            if trial.samples.shape[1:] != (self.fitted.settings.n_channels,) or not trial.samples.size:
+                raise ValueError("a trial does not have the profile's channels")
+
 
 def _keys(keys: str, **renamed: str) -> dict[str, str]:
     """Each stored key's field: the one of the same name, unless `renamed` says otherwise."""

@@ -56,6 +56,6 @@ def from_plain(kind: Any, plain: Any, fetch: Callable[[int], Array]) -> Any:
         return {key: from_plain(arguments[1], item, fetch) for key, item in plain.items()}
     if kind is float and type(plain) in (int, float) and math.isfinite(plain):
         return float(plain)
-    if kind in (int, str, bool) and type(plain) is kind:
+    if kind in (int, str, bool) and type(plain) is kind and not (isinstance(plain, int) and abs(plain) >= 2**31):
         return plain
-    raise TypeError(f"{str(plain)[:30]!r} is of the wrong type")
+    raise TypeError(f"{str(plain)[:30]!r} is of the wrong type or size")

@@ -6,21 +6,33 @@ import numpy as np
 from tests.support.boards import Board
 from tests.support.processes import wait_for
 
+EXAMPLE = Path(__file__).parents[2] / "examples/servo_hand.py"
 
-def test_the_servo_hand_closes_and_stops_when_the_recogniser_dies(profile_path, processes, name, arm, tmp_path):
-    processes.lsl_sender(name, arm.hold("fist", 4, effort=0.4)[1000:], 1000)
-    runner = processes.myofuse("run", profile_path, "--source", f"lsl:{name}", "--outlet", name, "--no-gui")
+
+def test_the_hand_closes_stops_with_the_recogniser_and_keeps_its_grip_through_a_restart(
+    profile_path, processes, name, arm, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
+    resting, fist = arm.hold("rest", 1.5), arm.hold("fist", 4, effort=0.4)[1000:]
     with Board(tmp_path / "hand", np.zeros((1, 1)), 1) as hand:
 
         def thumb():
             return [int(line.split(b",")[0]) for line in hand.heard.split(b"\n")[:-1]]
 
-        processes.start(
-            [sys.executable, Path(__file__).parents[2] / "examples/servo_hand.py", hand.port, "--outlet", name]
-        )
-        wait_for(lambda: max(thumb(), default=0) > 20)
-        runner.kill()
-        n_sent = len(thumb())
-        wait_for(lambda: len(thumb()) > n_sent + 50)
-        assert len(set(thumb()[n_sent + 25 :])) == 1
-        assert thumb()[-1] < 100
+        def close_a_little():
+            sender = processes.lsl_gesture(name, resting, fist, 1000)
+            runner = processes.myofuse("run", profile_path, "--source", f"lsl:{name}", "--outlet", name, "--no-gui")
+            servo, before = processes.start([sys.executable, EXAMPLE, hand.port, "--outlet", name]), [0, *thumb()][-1]
+            wait_for(lambda: max(thumb(), default=0) > before + 20, 30)
+            runner.kill()
+            sender.kill()
+            n_sent = len(thumb())
+            wait_for(lambda: len(thumb()) > n_sent + 50)
+            assert len(set(thumb()[n_sent + 25 :])) == 1
+            assert thumb()[-1] < before + 100
+            servo.kill()
+            servo.wait()
+
+        close_a_little()
+        close_a_little()
+        assert thumb() == sorted(thumb())

@@ -22,16 +22,20 @@ def signals(arm):
 
 @pytest.fixture
 def board(signals, tmp_path):
-    with Board(tmp_path / "port", signals["fist"], 1000) as board:
+    with Board(tmp_path / "port", signals["rest"], 1000) as board:
         yield board
 
 
 @pytest.fixture
-def mid_gesture(processes, profile_path, name):
+def mid_gesture(processes, profile_path, name, signals, request):
     def start(source, *options, gui=False, command=None, **streams):
         arguments = ["run", profile_path, "--source", source, "--outlet", name, *options, *["--no-gui"] * (not gui)]
         runner = processes.start([*command, *arguments]) if command else processes.myofuse(*arguments, **streams)
         control = ControlStream(name)
+        if source.startswith("text:"):
+            control.until(REST)
+            control.read(0.25)
+            request.getfixturevalue("board").play(signals["fist"])
         control.until(gesture="fist")
         return runner, control
 
@@ -77,7 +81,7 @@ def test_a_lost_port(mid_gesture, board, signals, fault):
 
 @pytest.mark.parametrize("fault", [signal.SIGKILL, signal.SIGSTOP])
 def test_a_killed_or_frozen_lsl_sender(mid_gesture, processes, name, signals, fault):
-    sender = processes.lsl_sender(name, signals["fist"], 1000, "--even-stamps")
+    sender = processes.lsl_gesture(name, signals["rest"][:1500], signals["fist"], 1000, "--even-stamps")
     _, control = mid_gesture(f"lsl:{name}")
     sender.send_signal(fault)
     keeps_beating_rest(control)
@@ -97,7 +101,34 @@ def test_values_that_are_not_numbers(mid_gesture, board, signals):
     assert np.isfinite(rows).all()
     assert not rows[:, 1].any()
     board.play(signals["fist"])
+    waits_for_rest(control)
+    board.play(np.vstack([signals["rest"][:800], signals["fist"]]))
     control.until(gesture="fist")
+
+
+def test_a_sender_stuck_on_its_last_buffer(mid_gesture, board, signals):
+    _, control = mid_gesture(f"text:{board.port}")
+    board.play(signals["fist"][:256])
+    control.until(BAD_SIGNAL, seconds=2)
+    assert (control.read(0.6)[:, 0] == BAD_SIGNAL).all()
+    board.play(signals["fist"][300:])
+    waits_for_rest(control)
+
+
+def test_a_gesture_that_is_held_at_the_start_is_not_commanded(processes, profile_path, name, board, signals):
+    board.play(signals["fist"])
+    processes.myofuse("run", profile_path, "--source", f"text:{board.port}", "--outlet", name, "--no-gui")
+    waits_for_rest(ControlStream(name))
+
+
+@pytest.mark.parametrize("stamps", [["--even-stamps"], []])
+def test_a_jump_of_the_senders_clock_leaves_the_stamps_in_the_present(mid_gesture, processes, name, signals, stamps):
+    processes.lsl_gesture(name, signals["rest"][:1500], signals["fist"], 1000, "--jump-at", 3, *stamps)
+    runner, control = mid_gesture(f"lsl:{name}")
+    control.until(NO_SIGNAL)
+    waits_for_rest(control)
+    assert np.max(np.subtract(control.stamps, control.arrivals)) < 0.1
+    assert "clock has jumped" in runner.log()
 
 
 def test_a_frozen_recogniser_leaves_the_client_at_rest_and_then_skips_to_the_present(mid_gesture, board, name):

@@ -29,11 +29,14 @@ def board_profile(trials):
 
 @pytest.fixture
 def live(board_profile, arm, tmp_path):
-    with Chords(tmp_path / "port", as_codes(arm.hold("fist", 5)[1000:]), 500) as board:
+    with Chords(tmp_path / "port", as_codes(arm.hold("rest", 2)), 500) as board:
         loop = LiveLoop(Pipeline(board_profile), make_source(SourceSpec(f"chords:{board.port}")), None, print)
         loop.said, loop.board = [], board
         loop.pipeline.listeners.append(lambda step: step.published and loop.said.append(step.published))
+        fist = as_codes(arm.hold("fist", 5)[1000:])
         loop.start()
+        wait_for(lambda: [decision.state for decision in loop.said].count(State.REST) > 10)
+        board.play(fist)
         wait_for(lambda: loop.said and loop.said[-1].gesture == "fist")
         yield loop
         assert loop.stop()

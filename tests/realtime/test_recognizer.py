@@ -94,3 +94,12 @@ def test_total_conflict_is_uncertain(profile, arm):
     engine.judge.evidence.belief[:], engine.judge.evidence.doubt = 0, 1.0
     assert engine.policy.decide() is State.UNCERTAIN
     assert engine.policy.command is None
+
+
+@pytest.mark.parametrize("period", [2, 7, 20, 64, 333, 500])
+def test_exact_repetition_is_a_bad_signal_within_a_window(profile, arm, period):
+    recognizer, held = Recognizer(profile), arm.hold("fist", 1)
+    assert recognizer.push(held)[-1].gesture == "fist"
+    decisions = recognizer.push(np.resize(held[-period:], (1500, 8)))
+    assert {decision.state for decision in decisions[10:]} == {State.BAD_SIGNAL}
+    assert recognizer.push(arm.hold("fist", 1.5))[-1].gesture == "fist"

@@ -18,6 +18,8 @@ parser.add_argument("--format", default="float32")
 parser.add_argument("--source-id")
 parser.add_argument("--even-stamps", action="store_true")
 parser.add_argument("--stop-at-end", action="store_true")
+parser.add_argument("--loop-from", type=int, default=0, help="the samples before this one are played once")
+parser.add_argument("--jump-at", type=float, default=np.inf, help="the second at which its clock jumps an hour ahead")
 options = parser.parse_args()
 
 samples = np.load(options.path).astype({"double64": "float64"}.get(options.format, options.format))
@@ -39,5 +41,7 @@ for sent in itertools.count(size, size):
     if options.stop_at_end and sent > len(samples):
         break
     time.sleep(max(0, began + sent / rate - pylsl.local_clock()))
-    chunk = samples.take(range(sent - size, sent), axis=0, mode="wrap")
-    outlet.push_chunk(chunk, began + sent / rate if options.even_stamps else 0.0)
+    rows, lead = np.arange(sent - size, sent), options.loop_from
+    stamp = began + sent / rate if options.even_stamps else pylsl.local_clock()
+    chunk = samples[np.where(rows < lead, rows, lead + (rows - lead) % (len(samples) - lead))]
+    outlet.push_chunk(chunk, stamp + 3600 * (sent / rate > options.jump_at))

@@ -57,3 +57,7 @@ class Processes:
         path = self._folder / f"samples{len(self._started)}.npy"
         np.save(path, samples)
         return self.start([sys.executable, Path(__file__).with_name("lsl_sender.py"), name, path, rate, *options])
+
+    def lsl_gesture(self, name, resting, held, rate, *options):
+        """A sender whose wearer rests, as a run demands at its start, and then holds a gesture for good."""
+        return self.lsl_sender(name, np.vstack([resting, held]), rate, "--loop-from", len(resting), *options)

@@ -19,7 +19,7 @@ def test_the_terminal_view_takes_keys(profile_path, processes, name):
 
     arguments = ("run", profile_path, "--source", "sim", "--no-gui", "--outlet", name)
     runner = processes.myofuse(*arguments, stdin=slave, stdout=slave, env=os.environ | {"TERM": "xterm"})
-    for key, text in ((b"", b"all good"), (b"e", b"3 mains hum"), (b" ", b"Paused")):
+    for key, text in ((b"", b"all good"), (b"\x1bOQe", b"3 mains hum"), (b"    ", b"Paused")):
         os.write(master, key)
         wait_for(lambda text=text: shows(text))
     os.write(master, b"q")

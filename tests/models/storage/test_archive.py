@@ -1,7 +1,5 @@
 import io
-import json
 import os
-import zipfile
 
 import numpy as np
 import pytest
@@ -12,19 +10,7 @@ from myofuse.models import Profile, ProfileError
 from myofuse.models.profile import check_fit
 from myofuse.models.storage import archive
 from myofuse.realtime import Recognizer
-
-
-def rewritten(path, target, edit=lambda manifest: None, members=None):
-    with (
-        zipfile.ZipFile(path) as old,
-        zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as new,
-    ):
-        manifest = json.loads(old.read("profile.json"))
-        edit(manifest)
-        contents = {name: old.read(name) for name in old.namelist()} | {"profile.json": json.dumps(manifest)}
-        for name, content in (contents | (members or {})).items():
-            new.writestr(name, content)
-    return target
+from tests.support.archives import rewritten
 
 
 def test_a_loaded_profile_decides_the_same_and_holds_its_recordings(profile, profile_path, arm):

@@ -1,0 +1,52 @@
+"""Run every command of an installed myofuse, and one method of each paper. The argument is its path."""
+
+import importlib.util
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import typer
+
+from myofuse.app.cli import app
+from myofuse.drivers.forearm import Forearm
+from myofuse.models.methods.catalogue import PAPERS
+
+sys.path.append(str(Path(__file__).parents[1] / "tests/support"))
+from motor_units import RATE, needle_signal
+
+assert importlib.util.find_spec("pytest") is None, "test tools would hide a missing dependency"
+tried = {"demo"}  # by check-install
+
+
+def run(*lines: str) -> None:
+    for line in lines:
+        tried.add(line.split()[0])
+        result = subprocess.run([sys.argv[1], *line.split()], stdin=subprocess.DEVNULL, capture_output=True, text=True)
+        if result.returncode or "Traceback" in result.stderr:
+            sys.exit(f"myofuse {line} failed:\n{result.stderr}")
+        print(f"ok: myofuse {line}", flush=True)
+
+
+arm = Forearm(3, 500, seed=0)
+Path("trials").mkdir()
+for number, cue in enumerate(["rest", "flexion", "extension"] * 2):
+    np.save(f"trials/{cue}_{number}.npy", arm.hold(cue, 2))
+np.save("needle.npy", needle_signal(4, seed=3)[0])
+
+run("calibrate ann --from trials --rate 500")
+methods = [listed[0].name for listed in PAPERS.values()]
+chains = [
+    ["practice ann --source sim --task motion --no-gui"],
+    ["devices", "methods", "profiles", "listen --seconds 1", f"units needle.npy --rate {RATE}"],
+    ["evaluate trials --rate 500 --report report.html", "run ann --source sim --no-gui --seconds 1 --outlet check"],
+    *(
+        [f"calibrate {name} --from trials --rate 500 --method {name}", f"run {name} --source sim --fast --seconds 1"]
+        for name in methods
+    ),
+]
+with ThreadPoolExecutor(3) as pool:
+    list(pool.map(lambda chain: run(*chain), chains))
+if untried := set(typer.main.get_command(app).commands) - tried:
+    sys.exit(f"These commands were not tried: {', '.join(sorted(untried))}")
