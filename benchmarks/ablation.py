@@ -1,49 +1,137 @@
-"""Window accuracy of each base classifier and each way to fuse them, under the scorecard's protocols."""
+"""What each base classifier and each way to fuse them gives, on windows and on commands.
+
+Every rule's belief goes through the product's own policy. Its bar is swept, and the table gives what is heard where a
+rule makes as many wrong commands as the default.
+"""
 
 import argparse
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks import scorecard
+from benchmarks.tables import rewrite
+from myofuse.dsp.dempster import combine
+from myofuse.models import policy
+from myofuse.models.classifiers.evidence import Evidence
+from myofuse.models.profile import fitted_of
 from myofuse.realtime.engine import Engine
 
+DEFAULT = "Relative confidence (the default)"
+BARS = (0.5, 0.6, 0.68, 0.74, 0.8, 0.83, policy.BAR, 0.89, 0.92, 0.95, 0.97, 0.99)
+
+
+def plain_dempster(evidence):
+    belief = np.zeros_like(evidence.belief)
+    combine(evidence.opinions, np.ones_like(evidence.opinions), evidence.trust, belief)
+    return belief
+
+
 RULES = {
-    "Amplitude alone": lambda evidence: evidence.opinions[0].argmax(),
-    "Spectrum alone": lambda evidence: evidence.opinions[1].argmax(),
-    "Covariance alone": lambda evidence: evidence.opinions[2].argmax(),
-    "One classifier on all features": lambda evidence: evidence.opinions[3].argmax(),
-    "Average of the four": lambda evidence: evidence.opinions.sum(axis=0).argmax(),
-    "Plain Dempster": lambda evidence: evidence.opinions.prod(axis=0).argmax(),
-    "Relative confidence (the default)": lambda evidence: evidence.best,
+    "Discriminant alone": lambda evidence: evidence.opinions[0] * evidence.trust[0],
+    "Forest alone": lambda evidence: evidence.opinions[1],
+    "Plain average": lambda evidence: evidence.opinions.mean(axis=0),
+    "Average, each times its trust": lambda evidence: evidence.trust @ evidence.opinions / 2,
+    "Dempster without relative confidence": plain_dempster,
+    DEFAULT: lambda evidence: evidence.belief,
 }
-TESTS = ("armband", "grasps", "fingers", "effort")
+SETTINGS = [(rule, bar) for rule in RULES for bar in BARS]
+WINDOW_TESTS = ("armband", "grasps", "fingers", "effort")
+HEARD = ("untrained.right_%", "response.right_%", "positions.same_hit_%", "positions.moved_hit_%")
+WRONG = (
+    "untrained.wrong_%",
+    "untrained.untrained_moves_%",
+    "response.wrong_%",
+    "positions.moved_wrong_%",
+    "positions.untrained_moves_%",
+)
 
 
-def accuracies(system, profile, pairs, rate):
-    """Stands in for the scorecard's `window_accuracy`, and gives one figure per rule."""
-    truth, said = [], []
-    for samples, gesture in pairs:
-        engine = Engine(profile)
+class Replayer(scorecard.Product):
+    """Calibrates and listens once, and then answers for whichever `setting` is asked."""
+
+    def __init__(self):
+        self.setting, self.position, self._answers = None, 0, []
+
+    def _once(self, work):
+        self.position += 1
+        if self.position > len(self._answers):
+            self._answers.append(work())
+        return self._answers[self.position - 1]
+
+    def calibrate(self, pairs, rate, **options):
+        return self._once(lambda: scorecard.Product.calibrate(self, pairs, rate, **options))
+
+    def _listen(self, profile, samples):
+        engine, rows = Engine(profile), []
         for start in range(0, len(samples), engine.hop):
-            if engine.push(samples[start : start + engine.hop]):
-                truth.append(gesture)
-                said.append([engine.classes[rule(engine.judge.evidence)] for rule in RULES.values()])
-    return [scorecard.balanced(truth, column) for column in np.transpose(said)]
+            for decision in engine.push(samples[start : start + engine.hop]):
+                votes = np.array([rule(engine.judge.evidence) for rule in RULES.values()])
+                stages = engine.front_end.levels, engine.front_end.recent_levels, engine.health.usable
+                rows.append((decision.sample, votes * (decision.state != "bad_signal"), *map(np.copy, stages)))
+        return engine, rows
+
+    def run(self, profile, samples):
+        (engine, rows), (rule, bar) = self._once(lambda: self._listen(profile, samples)), self.setting
+        names, which = np.array([*engine.classes, "rest"]), list(RULES).index(rule)
+        at, best = np.array([row[0] for row in rows]), names[[row[1][which].argmax() for row in rows]]
+        if bar is None:
+            return at, best, best
+        front_end, usable, evidence, said = engine.front_end, engine.health.usable, Evidence(1, 1), []
+        own, evidence.doubt = fitted_of(profile).policy(front_end, usable), 0.0
+        own.bar = bar
+        for _, votes, front_end.levels, front_end.recent_levels, usable[:] in rows:
+            evidence.votes = votes[which]
+            own.decide(evidence)
+            said.append(-1 if own.command is None else own.command)
+        return at, names[said], best
+
+
+def _score_share(test, settings, share):
+    system, found = Replayer(), {}
+    for system.setting in settings:
+        system.position = 0
+        found[system.setting] = list(scorecard.TESTS[test](system, share))
+    return found
+
+
+def figures(tests, settings, data):
+    """Per setting, the mean of each figure."""
+    rows = defaultdict(lambda: defaultdict(list))
+    for test in tests:
+        for found in scorecard.in_parallel(_score_share, data, test, settings):
+            for setting, subjects in found.items():
+                for name, value in (item for subject in subjects for item in subject.items()):
+                    rows[setting][f"{test}.{name}"].append(value)
+    return {setting: {name: np.mean(values) for name, values in own.items()} for setting, own in rows.items()}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     data = parser.parse_args().data
-    scorecard.window_accuracy = accuracies
-    figures = [
-        np.mean([row["window_%"] for row in scorecard.TESTS[test](scorecard.Product(), data)], axis=0) for test in TESTS
-    ]
-    print("| Window accuracy, % | " + " | ".join(TESTS) + " |\n|---" + "|---" * len(TESTS) + "|")
-    for name, row in zip(RULES, np.transpose(figures), strict=True):
-        print(f"| {name} | " + " | ".join(f"{value:.1f}" for value in row) + " |")
+    windows = figures(WINDOW_TESTS, [(rule, None) for rule in RULES], data)
+    commands = figures(dict.fromkeys(name.split(".")[0] for name in HEARD), SETTINGS, data)
+
+    def heard(setting):
+        return np.mean([commands[setting][name] for name in HEARD])
+
+    def wrong(setting):
+        return np.mean([commands[setting][name] / scorecard.BARS[name][1] for name in WRONG])
+
+    limit, rows = wrong((DEFAULT, policy.BAR)), []
+    for rule in RULES:
+        curve = sorted((wrong((rule, bar)), heard((rule, bar))) for bar in BARS)
+        at_limit = np.interp(limit, *np.transpose(curve), left=np.nan)
+        accuracies = (f"{windows[rule, None][f'{test}.window_%']:.1f}" for test in WINDOW_TESTS)
+        rows.append([rule, *accuracies, "never so few wrong" if np.isnan(at_limit) else f"{at_limit:.1f}"])
+    rewrite(
+        "accuracy.md", "ablation", ["Rule", *(f"{t}, window %" for t in WINDOW_TESTS), "Heard at equal wrong, %"], rows
+    )
 
 
 if __name__ == "__main__":
-    main()
+    from benchmarks import ablation  # under the name by which other processes find it
+
+    ablation.main()

@@ -1,4 +1,4 @@
-"""Time from a fault to rest on the control stream, and many disconnections in a row."""
+"""Time from a fault to rest on the control stream, many disconnections in a row, and starts in disturbed rest."""
 
 import argparse
 import os
@@ -11,6 +11,7 @@ import numpy as np
 import psutil
 import pylsl
 
+from benchmarks import disturbed_rest
 from myofuse.app.commands.demo import simulated_trials
 from myofuse.drivers.forearm import Forearm
 from myofuse.models import calibrate
@@ -117,7 +118,12 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--disconnections", type=int, default=100)
+    parser.add_argument("--rest", type=Path, metavar="DATA", help="instead, disturb the rest in these recordings")
+    parser.add_argument("--method", default="default", help="with --rest")
     options = parser.parse_args()
+    if options.rest:
+        disturbed_rest.report(options.rest, options.method)
+        return
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         calibrate(simulated_trials(Forearm(8, 1000, seed=1)), 1000).save(folder / "p.myofuse")

@@ -43,4 +43,6 @@ class LibEmg:
 
 
 if __name__ == "__main__":
-    scorecard.main(LibEmg)
+    from benchmarks import libemg_scorecard  # under the name by which other processes find it
+
+    scorecard.main(libemg_scorecard.LibEmg)

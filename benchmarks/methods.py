@@ -172,7 +172,7 @@ def judged(profile, pairs):
                 judge.weigh()
                 costs.append(time.perf_counter() - began)
                 evidence = judge.evidence
-                accepted = evidence.votes.argmax() if evidence.votes.max() > 0.9 else -1
+                accepted = judge.choice if fitted.method else evidence.leader if evidence.belief.max() > 0.9 else -1
                 rows.append(
                     (fitted.classes.index(gesture), number, evidence.best, accepted, *evidence.opinions.argmax(axis=1))
                 )

@@ -79,7 +79,7 @@ def push(options):
         for n_channels, rate in ((2, 500), (8, 1000), (8, 4000)):
             _, profile, _, samples = wearer(n_channels, rate)
             recognizer, hops, rounds = Recognizer(profile), samples.reshape(-1, rate // 50, n_channels), []
-            for _ in range(5):
+            for _ in range(9):
                 ours = 1e6 * np.median([seconds_for(functools.partial(recognizer.push, hop)) for hop in hops])
                 rounds.append([ours, theirs(n_channels, rate, "HTD"), theirs(n_channels, rate, "LS4")])
             ours, htd, ls4 = np.median(rounds, axis=0)
@@ -87,6 +87,20 @@ def push(options):
                 f"push at {n_channels} x {rate}: {ours:.0f} µs; HTD {htd:.0f} ({htd / ours:.1f} times); "
                 f"LS4 {ls4:.0f} ({ls4 / ours:.1f} times)"
             )
+
+
+def worst_push(options):
+    """Processor time of all threads, while one, two and three channels fail and heal."""
+    for n_channels, rate in ((2, 500), (8, 1000), (8, 4000)):
+        _, profile, _, samples = wearer(n_channels, rate)
+        samples, recognizer, costs = samples.copy(), Recognizer(profile), []
+        for n_failed in range(1, 4):
+            samples[4 * n_failed * rate :][: 2 * rate, :n_failed] = 0
+        for hop in samples.reshape(-1, rate // 50, n_channels):
+            began = time.process_time()
+            recognizer.push(hop)
+            costs.append(time.process_time() - began)
+        print(f"worst push at {n_channels} x {rate}, with channels failing: {1000 * max(costs):.2f} ms")
 
 
 def round_trips(command_for, n_hops=1500):
@@ -187,7 +201,7 @@ def startup(options):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (push, latency, processor, memory, calibration, startup)}
+    parts = {part.__name__: part for part in (push, worst_push, latency, processor, memory, calibration, startup)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
     parser.add_argument("--peer", default="peer/bin/python", help="the Python that has LibEMG")

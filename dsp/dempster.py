@@ -4,10 +4,13 @@ import numpy as np
 
 from .kernel import Array, kernel
 
-TRUST_STEP = 0.02
-"""A source's strain is averaged over about 50 hops."""
-STRAIN_ALLOWED = 0.7
-"""Log of how much worse than the best source one may fit its calibration (twice) before it loses trust."""
+SHARPNESS, LIMIT, STEEPNESS, MEMORY, RELIABILITY = range(5)
+"""Rows of the sources' traits."""
+MEAN_EXCESS, LEADER, LEAD_HOPS = range(3)
+"""Rows of what is remembered of each source."""
+LONGEST_MEMORY_HOPS = 20
+GREATEST_EXCESS = 8.0
+"""In log odds. Beyond this a window is simply strange, and should not take longer to forget."""
 
 
 @kernel
@@ -55,38 +58,31 @@ def combine(opinions: Array, confidence: Array, trust: Array, belief: Array) -> 
 
 
 @kernel
-def update_trust(distances: Array, usual: Array, reliability: Array, strain: Array, trust: Array) -> bool:
-    """Lower the `trust` of a source whose windows have lately been far from every class it knows.
-
-    Only strain beyond the least strained source counts: what strains all alike is a strange
-    movement, not a failing source. The result is whether any has been lowered.
-    """
-    for source in range(len(strain)):
-        misfit = max(np.log(distances[source].min() / usual[source] + 1e-12), 0.0)
-        strain[source] += TRUST_STEP * (misfit - strain[source])
-    least = strain.min()
-    for source in range(len(strain)):
-        trust[source] = reliability[source] * np.exp(-max(strain[source] - least - STRAIN_ALLOWED, 0.0))
-    return strain.max() - least > STRAIN_ALLOWED
-
-
-@kernel
 def fuse_online(
-    log_densities: Array,
-    distances: Array,
-    sharpness: Array,
+    scores: Array,
+    misfits: Array,
+    traits: Array,
     confidence: Array,
-    reliability: Array,
-    usual_distances: Array,
-    strain: Array,
+    memory: Array,
     opinions: Array,
     trust: Array,
     belief: Array,
 ) -> tuple[float, float, int, int]:
-    """All of the above for one window. Returns what `combine` does, and the leader had no trust been lowered."""
-    posteriors(log_densities, sharpness, opinions)
-    doubt, conflict, best = combine(opinions, confidence, reliability, belief)
-    leader = best
-    if update_trust(distances, usual_distances, reliability, strain, trust):
-        doubt, conflict, leader = combine(opinions, confidence, trust, belief)
+    """Returns what `combine` does, and the leader by this window alone.
+
+    A source is trusted as far as its misfit, averaged since its own choice last changed, stays below its limit.
+    """
+    posteriors(scores, traits[SHARPNESS], opinions)
+    for source in range(len(trust)):
+        excess = min(traits[STEEPNESS, source] * (misfits[source] - traits[LIMIT, source]), GREATEST_EXCESS)
+        trust[source] = traits[RELIABILITY, source] / (1 + np.exp(excess))
+        choice = opinions[source].argmax()
+        memory[LEAD_HOPS, source] = memory[LEAD_HOPS, source] + 1 if choice == memory[LEADER, source] else 0
+        memory[LEADER, source] = choice
+        span = min(1 + traits[MEMORY, source] * memory[LEAD_HOPS, source], LONGEST_MEMORY_HOPS)
+        memory[MEAN_EXCESS, source] += (excess - memory[MEAN_EXCESS, source]) / span
+    best = combine(opinions, confidence, trust, belief)[2]
+    for source in range(len(trust)):
+        trust[source] = traits[RELIABILITY, source] / (1 + np.exp(memory[MEAN_EXCESS, source]))
+    doubt, conflict, leader = combine(opinions, confidence, trust, belief)
     return doubt, conflict, leader, best

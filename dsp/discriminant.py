@@ -1,102 +1,92 @@
-"""The base classifiers at run time: a projection, then a Student-t density per component."""
+"""The discriminant at run time: a projection, then a Student-t density per component."""
 
 import numpy as np
 
 from .kernel import Array, kernel
 
 DEGREES_OF_FREEDOM = 6.0
-UNSEEN = 1e6
-"""The distance to a class that has no component."""
+UNSEEN = -1e4
+"""The log density of a class that has no component."""
 MOST_EXTRA_EFFORT, EXTRA_EFFORT_COST = 1.4, 0.3
 """A contraction up to e^1.4 = 4 times as hard as a calibrated one is still that gesture, at a small cost."""
+STRAY_WEIGHT = 0.3
+"""Of the distance in the whole feature space, which sees what the projection throws away."""
+ALIEN, ALIEN_WEIGHT = 0.8, 2.0
+"""Beyond this log of that distance it is hardly the muscles, and the excess weighs so much more."""
 
 
 @kernel
-def score_views(
+def project(features: Array, projection: Array, out: Array) -> None:
+    """Each row of `projection` is a weight per feature, and then a constant."""
+    n = len(features)
+    for row in range(len(out)):
+        total = 0.0
+        for i in range(n):
+            total += projection[row, i] * features[i]
+        out[row] = total + projection[row, n]
+
+
+@kernel
+def _stray(features: Array, mean: Array, weights: Array, harder: Array) -> float:
+    """The mean squared error against `mean`, in standard deviations, at whichever effort fits best."""
+    squared = along = step = 0.0
+    count = 0
+    for i in range(len(features)):
+        error = features[i] - mean[i]
+        squared += weights[i] * error * error
+        along += weights[i] * error * harder[i]
+        step += weights[i] * harder[i] * harder[i]
+        count += weights[i] > 0
+    return max(squared - along * along / (step + 1e-30), 1e-12) / max(count, 1)
+
+
+@kernel
+def score_components(
     features: Array,
-    bounds: Array,
-    ranks: Array,
-    projections: Array,
+    coordinates: Array,
     quadratics: Array,
-    log_scales: Array,
-    owners: Array,
-    log_densities: Array,
-    distances: Array,
-) -> None:
-    """Fill `log_densities` (views x classes) and `distances` (views x components) for one feature vector.
-
-    A component's squared Mahalanobis distance is its row of `quadratics` times the pairwise products of
-    (projected features, 1), in the order of a lower triangle: one long sum, which suits SIMD.
-    A class's density is the sum over the components that it owns.
-    """
-    width = projections.shape[1]
-    projected, products = np.ones(width + 1), np.empty(quadratics.shape[2])
-    for view in range(len(bounds)):
-        for row in range(width):
-            total = 0.0
-            for i in range(np.uint64(bounds[view, 0]), np.uint64(bounds[view, 1])):
-                total += projections[view, row, i] * features[i]
-            projected[row] = total
-        for row in range(width + 1):
-            start, value = np.uint64(row * (row + 1) // 2), projected[row]
-            for column in range(np.uint64(row + 1)):
-                products[start + column] = value * projected[column]
-        for k in range(log_densities.shape[1]):
-            log_densities[view, k] = -UNSEEN
-        for component in range(len(owners)):
-            squared = 0.0
-            for i in range(len(products)):
-                squared += quadratics[view, component, i] * products[i]
-            tail = 0.5 * (DEGREES_OF_FREEDOM + ranks[view]) * np.log(1 + abs(squared) / DEGREES_OF_FREEDOM)
-            owner, density = owners[component], log_scales[view, component] - tail
-            larger, gap = max(log_densities[view, owner], density), abs(log_densities[view, owner] - density)
-            log_densities[view, owner] = larger + (np.log(1 + np.exp(-gap)) if gap < 30 else 0.0)
-            distances[view, component] = abs(squared)
-
-
-@kernel
-def score_novelty(
-    features: Array,
-    whitener: Array,
-    centres: Array,
-    harder: Array,
     slopes: Array,
     owners: Array,
-    projected_distances: Array,
-    usual: float,
+    means: Array,
+    weights: Array,
+    harder: Array,
     out: Array,
-) -> None:
-    """Per class, the log of the projected distance times the distance in the whole feature space, less `usual`.
+) -> float:
+    """Fill `out` with each class's log density; return the log of the distance to the likeliest class.
 
-    The second sees what the projection throws away. `whitener` is lower triangular, and `harder` is the
-    whitened step of e times the effort. A row of `slopes` says how that step changes a component's
-    projected distance: weights on the features, then a constant, then the curvature (0: it may not be taken).
+    A row of `quadratics` times the pairwise products of (coordinates, 1), in the order of a lower triangle, is a
+    component's squared Mahalanobis distance: one long sum, which suits SIMD. A row of `slopes` says how e times the
+    effort changes that distance: weights on (coordinates, 1), then the curvature (0: it may not be taken). The
+    component's log scale comes last.
     """
-    n = len(features)
-    values, whitened = features.astype(np.float32), np.empty(n, dtype=np.float32)
-    step_squared = 1e-30
-    for row in range(n):
-        total = np.float32(0.0)
-        # Running on into the zeros, to a whole SIMD block, is quicker than stopping at the diagonal.
-        for column in range(min(n, (row | 31) + 1)):
-            total += whitener[row, column] * values[column]
-        whitened[row] = total
-        step_squared += harder[row] * harder[row]
-    for k in range(len(out)):
-        out[k] = UNSEEN
+    rank = slopes.shape[1] - 3
+    products, distances = np.empty(quadratics.shape[1]), np.empty(len(owners))
+    for row in range(rank + 1):
+        start, value = np.uint64(row * (row + 1) // 2), coordinates[row] if row < rank else 1.0
+        for column in range(np.uint64(min(row + 1, rank))):
+            products[start + column] = value * coordinates[column]
+    products[-1] = 1.0
+    out[:] = UNSEEN
     for component in range(len(owners)):
-        whole = along = np.float32(0.0)
-        for i in range(n):
-            error = whitened[i] - centres[component, i]
-            whole += error * error
-            along += error * harder[i]
-        novelty = np.log(whole * projected_distances[component] + 1e-12)
-        extra = min(along / step_squared, MOST_EXTRA_EFFORT)
-        if extra > 0 and slopes[component, n + 1] > 0:
-            slope = slopes[component, n]
-            for i in range(n):
-                slope += slopes[component, i] * features[i]
-            projected = projected_distances[component] - extra * (2 * slope - extra * slopes[component, n + 1])
-            softer = abs(projected * (whole - extra * (2 * along - extra * step_squared)))
-            novelty = min(novelty, np.log(softer + 1e-12) + EXTRA_EFFORT_COST * extra)
-        out[owners[component]] = min(out[owners[component]], novelty - usual)
+        squared = 0.0
+        for i in range(len(products)):
+            squared += quadratics[component, i] * products[i]
+        distances[component] = abs(squared)
+        tail = 0.5 * (DEGREES_OF_FREEDOM + rank) * np.log(1 + abs(squared) / DEGREES_OF_FREEDOM)
+        owner, density = owners[component], slopes[component, rank + 2] - tail
+        gap = abs(out[owner] - density)
+        out[owner] = max(out[owner], density) + (np.log(1 + np.exp(-gap)) if gap < 30 else 0.0)
+
+    leader, misfit = out.argmax(), -UNSEEN
+    for component in range(len(owners)):
+        if owners[component] != leader:
+            continue
+        slope, curvature = slopes[component, rank] * 1.0, slopes[component, rank + 1]
+        for i in range(rank):
+            slope += slopes[component, i] * coordinates[i]
+        extra = min(max(slope / curvature, 0.0), MOST_EXTRA_EFFORT) if curvature > 0 else 0.0
+        softer = abs(distances[component] - extra * (2 * slope - extra * curvature))
+        projected = min(np.log(distances[component] + 1e-12), np.log(softer + 1e-12) + EXTRA_EFFORT_COST * extra)
+        stray = np.log(_stray(features, means[component], weights, harder))
+        misfit = min(misfit, projected + STRAY_WEIGHT * stray + ALIEN_WEIGHT * max(stray - ALIEN, 0.0))
+    return misfit

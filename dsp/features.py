@@ -39,6 +39,22 @@ def log_amplitudes(window: Array, out: Array) -> None:
             position += 3
 
 
+@kernel
+def log_recent_levels(window: Array, lengths: Array, out: Array) -> None:
+    """Per channel, over each of the last `lengths` samples: log mean absolute value and log waveform length."""
+    position = 0
+    for channel in range(len(window)):
+        for length in lengths:
+            values = window[channel, window.shape[1] - length - 1 :]
+            absolute = travelled = 0.0
+            for i in range(length):
+                absolute += abs(values[i + 1])
+                travelled += abs(values[i + 1] - values[i])
+            out[position] = 0.5 * np.log((absolute / length) ** 2 + POWER_FLOOR)
+            out[position + 1] = 0.5 * np.log((travelled / length) ** 2 + POWER_FLOOR)
+            position += 2
+
+
 def fft_size(n_samples: int) -> int:
     return 1 << (n_samples - 1).bit_length()
 

@@ -23,21 +23,3 @@ def detect_onset(levels: Array, rest_levels: Array, usable: Array, on: float, of
             total += levels[channel] / rest_levels[channel]
             count += 1
     return total / max(count, 1) > (off if was_on else on)
-
-
-@kernel
-def project_effort(levels: Array, rest_levels: Array, pattern: Array, usable: Array) -> float:
-    """How far `levels` have come from rest (0) towards a gesture's usual levels `pattern` (1).
-
-    Least squares, with each channel's error taken as proportional to its level. Where a gesture barely
-    rises above rest, half its level stands in for rest, whose drift would otherwise swamp the result.
-    """
-    along = full = 0.0
-    for channel in range(len(levels)):
-        if usable[channel]:
-            floor = min(rest_levels[channel], pattern[channel] / 2)
-            rise = pattern[channel] - floor
-            weight = rise / pattern[channel] ** 2
-            along += weight * (levels[channel] - floor)
-            full += weight * rise
-    return along / max(full, 1e-30)

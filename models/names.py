@@ -1,7 +1,7 @@
 """The names of gestures. Imports nothing heavy: a controller needs it too."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from .errors import CalibrationError
 
@@ -31,3 +31,14 @@ def class_names(names: Iterable[str]) -> tuple[str, ...]:
             "Check that the labels name gestures, not repetitions."
         )
     return classes
+
+
+def parts_of(name: str, gestures: Collection[str]) -> tuple[str, ...]:
+    """The single movements in a gesture: those of `a+b` if each is among `gestures`, or else the name itself."""
+    for at in (index for index, character in enumerate(name) if character == "+"):
+        pieces = (name[:at].strip(), name[at + 1 :].strip())
+        if REST not in pieces and pieces[0] != pieces[1] and all(piece in gestures for piece in pieces):
+            return tuple(dict.fromkeys(part for piece in pieces for part in parts_of(piece, gestures)))
+    pieces = tuple(piece.strip() for piece in name.split("+"))
+    is_combination = len(set(pieces)) == len(pieces) and all(piece in gestures and piece != REST for piece in pieces)
+    return pieces if is_combination else (name,)

@@ -10,6 +10,7 @@ from .errors import ProfileError
 from .names import REST
 from .storage import archive
 from .storage.format import Contents
+from .storage.refitting import refitted
 from .trial import RATE_TOLERANCE, Trial
 
 
@@ -42,14 +43,19 @@ class Profile:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one file, atomically: after a failure an older file at `path` is intact."""
-        contents = Contents(self.trials, self._fitted, self.created, self._source, self._n_refreshed)
+        recipe = self._fitted.method.recipe if self._fitted.method else None
+        contents = Contents(self.trials, self.rate, recipe, self.created, self._source, self._n_refreshed, self._fitted)
         archive.write(contents, Path(path))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
-        """Raises `ProfileError` for a file that is missing, damaged, foreign or from a newer release."""
+        """Raises `ProfileError` for a file that is missing, damaged, foreign or from a newer release.
+
+        One from an older release is refitted from its trials, which the logger `myofuse` says once.
+        """
         stored = archive.read(Path(path))
-        return cls(stored.trials, stored.fitted, stored.created, stored.source, stored.n_refreshed)
+        fitted = stored.fitted or refitted(stored, Path(path))
+        return cls(stored.trials, fitted, stored.created, stored.source, stored.n_refreshed)
 
 
 # The layers above reach a profile's private parts through these alone. As methods they would look public.

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..dsp.commands import project_effort
 from ..dsp.kernel import Array
 from ..models.names import REST
 from ..models.profile import Profile, check_fit, fitted_of
@@ -10,7 +11,6 @@ from ..models.signal.front_end import FrontEnd
 from ..models.signal.health import CONDITIONS, HealthMonitor
 from ..models.signal.repetition import RepetitionWatch
 from .decision import Decision, State, without_evidence
-from .policy import Policy
 
 
 def _rounded(value: float) -> float:
@@ -21,6 +21,8 @@ def _rounded(value: float) -> float:
 class Engine:
     """What `Recognizer` runs, with its stages in view for the live loop and the displays."""
 
+    _has_rehearsed = False
+
     def __init__(self, profile: Profile) -> None:
         fitted = fitted_of(profile)
         self.profile = profile
@@ -29,7 +31,7 @@ class Engine:
         self.front_end = FrontEnd(fitted.settings)
         self.health = HealthMonitor(fitted.health, self.front_end)
         self.judge = fitted.judge(self.front_end)
-        self.policy = Policy(fitted, self.front_end, self.judge.evidence, self.health.usable)
+        self.policy = fitted.policy(self.front_end, self.health.usable)
         self.n_samples = 0
         self.n_pending = 0
         """Samples of the next hop that have already come."""
@@ -42,6 +44,19 @@ class Engine:
         self._enough_channels = True
         self.is_primed = False
         """Whether every hop gives a decision; not so while the first window fills."""
+        if not self._has_rehearsed:
+            self._rehearse(profile)
+
+    @classmethod
+    def _rehearse(cls, profile: Profile) -> None:
+        """Run every kernel once, so that none is compiled or loaded within a `push`."""
+        cls._has_rehearsed = True
+        engine, ones = cls(profile), np.ones(profile.n_channels)
+        engine.push(np.zeros((round(profile.rate / 2), profile.n_channels)))
+        engine.judge.weigh()
+        engine.judge.evidence.doubt = 0.0
+        engine.policy.decide(engine.judge.evidence)
+        project_effort(ones, ones, ones, ones)
 
     def restart(self, await_rest: bool) -> None:
         """The next sample does not follow on from the last: start from a fresh window."""
@@ -101,13 +116,15 @@ class Engine:
 
         self.judge.weigh()
         evidence, policy = self.judge.evidence, self.policy
-        state = policy.decide()
+        policy.decide(evidence)
+        parts = {name: _rounded(strength) for name, strength in policy.parts.items()}
+        state = State.ACTIVE if parts else State.UNCERTAIN if policy.reason else State.REST
         belief = float(evidence.belief[evidence.leader])
         return Decision(
             self.n_samples,
             REST if policy.command is None else self.classes[policy.command],
             state,
-            _rounded(policy.strength),
+            max(parts.values()) if parts else 0.0,
             self.classes[evidence.best],
             _rounded(belief),
             _rounded(min(belief + evidence.doubt, 1.0)),

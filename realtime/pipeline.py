@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..drivers.source import Array
-from ..dsp.onset import project_effort
 from ..models.names import REST
-from ..models.profile import Profile, fitted_of
+from ..models.profile import Profile
 from .decision import Decision, State, without_evidence
 from .engine import Engine
 from .ring import GAP, RESTART
@@ -36,7 +35,7 @@ Listener = Callable[[Step], None]
 
 class Pipeline:
     def __init__(self, profile: Profile) -> None:
-        self.engine = _warm_engine(profile)
+        self.engine = Engine(profile)
         self.listeners: list[Listener] = []
         self.publish: Callable[[Decision, float], None] = lambda decision, stamp: None
         self.paused = False
@@ -94,14 +93,3 @@ class Pipeline:
             self.apply("paused" if paused else "resumed")
             if not paused:  # a gesture that is being held must not start the hand
                 self.apply(RESTART)
-
-
-def _warm_engine(profile: Profile) -> Engine:
-    """An engine whose kernels are all compiled, so that none compiles once the stream has begun."""
-    rehearsal = Engine(profile)
-    rehearsal.push(np.zeros((rehearsal.hop * fitted_of(profile).settings.n_hops, profile.n_channels)))
-    rehearsal.judge.weigh()
-    rehearsal.policy.decide()
-    ones = np.ones(profile.n_channels)
-    project_effort(ones, ones, ones, rehearsal.health.usable)
-    return Engine(profile)

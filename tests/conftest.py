@@ -1,6 +1,7 @@
 import gc
 import importlib.util
 import os
+import tempfile
 import uuid
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from pathlib import Path
 os.environ["LSLAPICFG"] = str(Path(__file__).with_name("lsl_api.cfg"))
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("PYTEST_QT_API", "pyqt5")
+os.environ["MYOFUSE_HOME"] = tempfile.mkdtemp()  # for fixtures that outlive a test's own
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest

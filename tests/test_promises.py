@@ -9,6 +9,7 @@ import pytest
 
 from myofuse.drivers.files import ReadOptions, open_recordings
 from myofuse.models import Profile, refresh
+from myofuse.models.storage import refitting
 from myofuse.realtime import Recognizer
 
 FIXTURES = Path(__file__).with_name("fixtures")
@@ -52,3 +53,14 @@ def test_version_1_profiles_recognise_a_version_1_recording_and_can_be_refreshed
         commands = [decision.gesture for decision in Recognizer(profile).push(samples)]
         held = [gesture for gesture, run in itertools.groupby(commands) if len(list(run)) > 5]
         assert held == ["rest", "flexion", "rest", "extension"]
+
+
+def test_an_older_profile_is_refitted_once_says_so_and_is_left_as_it_is(tmp_path, caplog, monkeypatch):
+    content = (FIXTURES / "version-1.myofuse").read_bytes()
+    (path := tmp_path / "p.myofuse").write_bytes(content)
+    first = Profile.load(path)
+    monkeypatch.setattr(refitting, "fit", None)
+    second, samples = Profile.load(path), first.trials[1].samples
+    assert ["refitted" in message for message in caplog.messages] == [True]
+    assert Recognizer(first).push(samples) == Recognizer(second).push(samples)
+    assert (path.read_bytes(), first.created, len(second.trials)) == (content, second.created, 7)

@@ -13,8 +13,8 @@ from ...models.profile import Profile, check_fit, source_of, with_source
 from ...models.trial import check_signal_form
 from ...realtime.acquisition import Acquisition
 from ..errors import UsageError
+from ..evaluation.grade import assess
 from ..flows.calibration import goals
-from ..flows.calibration.assessment import assess
 from ..flows.calibration.draft import Draft
 from ..flows.calibration.flow import CalibrationFlow
 from ..flows.calibration.goals import warm_up_calibration
@@ -64,9 +64,8 @@ class Task:
 
 def _report_saved(name: str, wearer: Wearer, profile: Profile, remark: str) -> None:
     result = assess(profile)
-    print_screen(
-        Screen(remark) if remark else Screen(result.headline, confusion=result.confusion, advice=result.advice)
-    )
+    graded = Screen(result.headline, result.figures, confusion=result.confusion, advice=result.advice)
+    print_screen(Screen(remark) if remark else graded)
     say(f"Saved {wearer.path}")
     say(f"Next: myofuse run {shell_word(name)}" + ("" if source_of(profile) else " --source SOURCE"))
 

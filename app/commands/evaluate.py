@@ -74,10 +74,12 @@ def evaluate(
     if as_json:
         fields = ("classes", "overall", "gestures", "confusion", "confidence")
         results = {each.method: {field: getattr(each, field) for field in fields} for each in evaluations}
+        for each in evaluations:
+            results[each.method] |= {"grade": each.grade.verdict, "advice": each.grade.advice}
         say(json.dumps({"rate": dataset.rate, "n_channels": n_channels, "split": split, "methods": results}, indent=1))
     else:
         say(description)
-        tables = [(f"Method: {each.method}", each.rows()) for each in evaluations]
+        tables = [("\n".join([f"Method: {each.method}", *each.verdict()]), each.rows()) for each in evaluations]
         for title, (header, *rows) in tables + [("Side by side", comparison(evaluations))] * (len(methods) > 1):
             say(f"\n{title}")
             table(header, rows)

@@ -23,7 +23,7 @@ def _recipe(method: Method) -> str:
 
 
 def methods() -> None:
-    say("default: amplitude, spectrum, covariance; LDA > Student-t; online relative confidence; novelty")
+    say("default: a discriminant and a forest, fused by online relative confidence")
     for paper, listed in PAPERS.items():
         say()
         table([paper, "Views; classifiers; fusion"], [[method.name, _recipe(method)] for method in listed])

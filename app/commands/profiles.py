@@ -5,7 +5,7 @@ from datetime import datetime
 from ...models.errors import ProfileError
 from ...models.profile import Profile, fitted_of, source_of
 from ..errors import UsageError
-from ..flows.calibration.assessment import assess
+from ..evaluation.grade import assess
 from ..shown.flow_screen import Screen
 from ..terminal.flow_view import print_screen
 from ..terminal.printing import say, shell_word, table
@@ -19,7 +19,7 @@ def _summary(profile: Profile) -> list[str]:
     except ValueError:
         made = profile.created
     signal = f"{profile.n_channels} x {profile.rate:g} Hz"
-    return [made, signal, f"{result.verdict}, {result.accuracy:.0%}", ", ".join(profile.gestures)]
+    return [made, signal, f"{result.verdict}, {result.heard:.0%} heard", ", ".join(profile.gestures)]
 
 
 def _list_all() -> None:
@@ -52,4 +52,4 @@ def profiles(name: str | None, restore: bool) -> None:
     method = fitted_of(profile).method_name
     say(f"{wearer.path}\nCalibrated {made}: {signal}, {len(profile.trials)} trials, method {method}. {source}")
     result = assess(profile)
-    print_screen(Screen(result.headline, confusion=result.confusion, advice=result.advice))
+    print_screen(Screen(result.headline, result.figures, confusion=result.confusion, advice=result.advice))

@@ -4,13 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...models.calibration.rehearsal import Rehearsal
 from ...models.names import REST
 from ..errors import UsageError
 from .folds import Outcome, Played
+from .grade import Assessment, grade, wrong_cells
 
 Figures = dict[str, float | None]
 TITLES = {
     "trials": "Trials",
+    "heard": "Heard %",
+    "wrong": "Wrong %",
     "accuracy": "Accuracy %",
     "trial_accuracy": "Per trial %",
     "assignment_rate": "Assigned %",
@@ -31,6 +35,10 @@ class Evaluation:
     """Per cued gesture, the percentage of windows given to each of `classes`."""
     confidence: dict[str, list[float]]
     played: list[Played]
+    grade: Assessment
+
+    def verdict(self) -> list[str]:
+        return [f"{self.grade.verdict.capitalize()}. {self.grade.figures}.", *self.grade.advice]
 
     def rows(self) -> list[list[str]]:
         """A table with its header, without the columns that do not apply."""
@@ -86,6 +94,25 @@ def _of_gesture(name: str, played: list[Played], hop_seconds: float) -> Figures:
     }
 
 
+def _graded(classes: list[str], played: list[Played], outcomes: list[Outcome]) -> Assessment:
+    """As a calibration is. A gesture is brief, or too close to rest, if it was so in most folds."""
+
+    def mostly(field: str) -> list[str]:
+        return [name for name in classes if np.mean([name in getattr(each, field) for each in outcomes]) > 0.5]
+
+    rehearsal, brief, numbers = Rehearsal.empty(len(classes)), mostly("brief"), {n: k for k, n in enumerate(classes)}
+    for trial in (trial for trial in played if trial.gesture in classes):
+        said = np.array([-1 if name == REST else numbers[name] for name in trial.command])
+        if trial.has_lead_in and trial.command[0] != trial.gesture:  # the previous gesture is still being let go
+            said[(np.cumsum(said != said[0]) == 0) & ~trial.scored] = -1
+        if trial.gesture == REST:
+            rehearsal.add_rest(said[trial.scored], outcomes[0].hop_seconds)
+        else:
+            leaders = np.array([numbers.get(name, 0) for name in trial.best])
+            rehearsal.add_gesture(numbers[trial.gesture], said, leaders, trial.scored, trial.gesture in brief)
+    return grade(tuple(classes), rehearsal, mostly("faint"))
+
+
 def summarise(method: str, outcomes: list[Outcome]) -> Evaluation:
     """Every trained gesture counts alike in the overall figures. One that was never trained is only listed."""
     played = [trial for outcome in outcomes for trial in outcome.played]
@@ -97,12 +124,20 @@ def summarise(method: str, outcomes: list[Outcome]) -> Evaluation:
     if not trained:
         raise UsageError("No held-out trial is of a trained gesture and long enough to score. Check labels and rate.")
 
+    result = _graded(classes, played, outcomes)
+    shares, wrongs = result.confusion.shares, (result.confusion.shares * wrong_cells(classes)).sum(axis=1)
+    for name, figures in gestures.items():
+        k = classes.index(name) if name in classes and name != REST else None
+        figures |= {"heard": None if k is None else 100 * shares[k, k], "wrong": None if k is None else 100 * wrongs[k]}
+
     def mean(key: str) -> float:
         return float(np.mean([figures[key] or 0.0 for figures in trained]))
 
     delays = _delays(played)
     overall: Figures = {
         "trials": sum(figures["trials"] or 0 for figures in trained),
+        "heard": 100 * result.heard,
+        "wrong": 100 * result.wrong,
         "accuracy": mean("accuracy"),
         "trial_accuracy": mean("trial_accuracy"),
         **_rates(mean("assignment_rate"), mean("correct_rate")),
@@ -114,7 +149,7 @@ def summarise(method: str, outcomes: list[Outcome]) -> Evaluation:
         source: [float(np.mean([o.confidence[source][o.classes.index(name)] for o in outcomes])) for name in classes]
         for source in outcomes[0].confidence
     }
-    return Evaluation(method, classes, overall, gestures, confusion, confidence, played)
+    return Evaluation(method, classes, overall, gestures, confusion, confidence, played, result)
 
 
 def error_against_rejection(evaluation: Evaluation) -> list[tuple[float, float]]:

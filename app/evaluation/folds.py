@@ -1,5 +1,6 @@
 """Split trials into folds, and play each fold's held-out ones."""
 
+import itertools
 import warnings
 from collections import Counter
 from collections.abc import Callable
@@ -15,6 +16,7 @@ from ...models.trial import Trial
 from ...realtime.recognizer import Recognizer
 from ..errors import UsageError
 from ..recordings.datasets import Dataset, Take
+from .grade import too_close_to_rest
 
 REACTION_SECONDS = 1.0
 """Not scored after a cue; a third of the trial if that is less."""
@@ -49,6 +51,9 @@ class Outcome:
     confidence: dict[str, list[float]]
     """Per base classifier, its relative confidence in each of `classes`."""
     hop_seconds: float
+    brief: tuple[str, ...] = ()
+    faint: tuple[str, ...] = ()
+    """The gestures that are too close to rest."""
 
 
 def given_split(training: Dataset, test: Dataset) -> list[Fold]:
@@ -97,4 +102,6 @@ def play(fold: Fold, rate: float, method: str) -> Outcome:
                 played.append(Played(label, seconds, scored, *columns, has_lead_in=start > 0))
     fitted = fitted_of(profile)
     confidence = dict(zip(fitted.in_use.sources, fitted.in_use.confidence.tolist(), strict=True))
-    return Outcome(played, fitted.classes, confidence, fitted.settings.hop_seconds)
+    brief = tuple(itertools.compress(fitted.classes, fitted.efforts.is_brief))
+    faint = tuple(too_close_to_rest(fitted))
+    return Outcome(played, fitted.classes, confidence, fitted.settings.hop_seconds, brief, faint)

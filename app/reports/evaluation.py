@@ -9,6 +9,8 @@ from . import html
 
 TIMELINE_TRIALS = 40
 _DEFINITIONS = (
+    "Heard is the share of a held gesture's time in which it is commanded, or of a brief one's trials. Wrong is the "
+    "same for any movement that was not asked for. "
     "Accuracy is that of single windows, and per trial that of their majority. Assigned is the share of time with a "
     "decision, error the share of those that are wrong, and correct the share of time that is right. The first second "
     "after a cue is not scored. Delay runs from the cue, so it includes the wearer's reaction."
@@ -50,6 +52,7 @@ def _section(evaluation: Evaluation) -> list[str]:
     factors = [[source, *(f"{value:.2f}" for value in row)] for source, row in confidence.items()]
     return [
         html.element("h2", f"Method: {evaluation.method}"),
+        html.element("p", " ".join(evaluation.verdict())),
         html.table(evaluation.rows()),
         html.element("h3", "Confusion matrix"),
         html.element("p", "Percent of each cued gesture's windows, by what they were taken for."),

@@ -30,7 +30,7 @@ def _table(rows: list[list[str]]) -> Table:
 
 
 def _confusion(confusion: Confusion) -> Table:
-    rows = [["cued \\ recognised, %", "right", *(str(n) for n in range(1, len(confusion.classes) + 1))]]
+    rows = [["cued \\ commanded, %", "right", *(str(n) for n in range(1, len(confusion.classes) + 1))]]
     for index, (name, shares) in enumerate(zip(*confusion, strict=True)):
         cells = [f"{100 * share:.0f}" if share >= 0.005 else "." for share in shares]
         rows.append([f"{index + 1} {name}", f"{shares[index]:.0%}" if shares.any() else "untested", *cells])

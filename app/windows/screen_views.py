@@ -71,7 +71,7 @@ def _draw_confusion(painter: QPainter, width: float, height: float, confusion: C
     across = min((width - names) / (n_classes + 1.3), 130)
     down = min((height - header) / n_classes, 70)
     left, size = names + (width - names - across * (n_classes + 1.3)) / 2, min(down * 0.6, across * 0.3, 22)
-    draw_text(painter, QRectF(left, 0, across * n_classes, 20), "Recognised as, %", 14, MUTED, CENTRE)
+    draw_text(painter, QRectF(left, 0, across * n_classes, 20), "Commanded, %", 14, MUTED, CENTRE)
     draw_text(painter, QRectF(left - names, 20, names - 12, 24), "Cued", 14, MUTED, RIGHT)
     draw_text(painter, QRectF(left + across * n_classes, 20, across * 1.3, 24), "Right", 14, MUTED, CENTRE)
     for row, (name, shares) in enumerate(zip(*confusion, strict=True)):

@@ -2,18 +2,18 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from ...dsp.kernel import Array
 from ..classifiers.ensemble import Ensemble, EnsembleJudge
 from ..classifiers.evidence import Judge
 from ..classifiers.stored_method import StoredMethod
 from ..names import class_names, gesture_name
-from ..signal.effort import Efforts, Onset
+from ..policy import Efforts, Policy
 from ..signal.front_end import FrontEnd
 from ..signal.health import HealthLimits
+from ..signal.onset import Onset
 from ..signal.settings import SignalSettings
 from ..stored_arrays import require_shape
+from .rehearsal import Rehearsal
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +24,10 @@ class Fitted:
     health: HealthLimits
     onset: Onset
     efforts: Efforts
-    classifier: Ensemble
-    confusion: Array
-    """Held-out windows, by true and chosen class."""
+    ensemble: Ensemble
+    rehearsal: Rehearsal
     method: StoredMethod | None = None
-    """If there is one it judges, and `classifier` serves only to find how the band sits."""
+    """If there is one it chooses the gesture, and `ensemble` only guards against what is no gesture."""
 
     def __post_init__(self) -> None:
         n_classes, n_channels = len(self.classes), self.settings.n_channels
@@ -38,22 +37,26 @@ class Fitted:
         self.health.check(n_channels)
         require_shape(self.onset.rest_levels, n_channels)
         self.efforts.check(n_classes, n_channels)
-        self.classifier.check(self.settings, n_classes)
-        require_shape(self.confusion, n_classes, n_classes, dtype=np.int64)
+        self.ensemble.check(self.settings.layout, n_classes)
+        self.rehearsal.check(n_classes)
         if self.method:
             self.method.check(self.settings, n_classes)
 
     @property
     def in_use(self) -> Ensemble | StoredMethod:
-        return self.method or self.classifier
+        return self.method or self.ensemble
 
     @property
     def method_name(self) -> str:
         return self.method.name if self.method else "default"
 
     def judge(self, front_end: FrontEnd) -> Judge:
+        default = EnsembleJudge(self.ensemble, front_end)
         if self.method is None:
-            return EnsembleJudge(self.classifier, front_end)
+            return default
         from ..methods.judge import PanelJudge
 
-        return PanelJudge(self.method, front_end)
+        return PanelJudge(self.method, default, front_end)
+
+    def policy(self, front_end: FrontEnd, usable: Array) -> Policy:
+        return Policy(self.classes, self.onset, self.efforts, front_end, usable)

@@ -6,21 +6,58 @@ from typing import TYPE_CHECKING
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ..classifiers.confusion import confusion_of
+from ...dsp.kernel import Array
+from ..classifiers.base import Lesson
+from ..classifiers.ensemble import EnsembleJudge
 from ..errors import CalibrationError
 from ..names import REST, class_names
-from ..signal.effort import Efforts, Onset
+from ..policy import Efforts, Policy
 from ..signal.envelope import ENVELOPE_ADVICE, looks_like_envelope
 from ..signal.front_end import FrontEnd
 from ..signal.health import HealthLimits
-from ..signal.survey import choose_settings, describe_examples, longest_repeat
+from ..signal.onset import Onset
+from ..signal.survey import Survey, choose_settings, describe_examples, longest_repeat
 from ..trial import Trial
+from .contractions import Phase
 from .ensemble_training import fit_ensemble
-from .examples import choose_examples
+from .examples import Examples, choose_examples
 from .fitted import Fitted
+from .made_up import Splicer
+from .rehearsal import rehearse
 
 if TYPE_CHECKING:
     from ..methods.recipe import Method
+
+
+def _onset(trials: Sequence[Trial], surveys: Sequence[Survey], used: Array) -> Onset:
+    # The start of a rest trial may still hold the previous gesture.
+    resting = [
+        seen.recent_levels[len(seen.ends) // 4 :]
+        for trial, seen in zip(trials, surveys, strict=True)
+        if trial.gesture == REST and len(seen.ends)
+    ]
+    if resting:
+        return Onset.from_trials(resting, used)
+    return Onset.without_rest(np.vstack([seen.recent_levels for seen in surveys]))
+
+
+def _lesson(
+    trials: Sequence[Trial], classes: Sequence[str], examples: Examples, onset: Onset, front_end: FrontEnd
+) -> tuple[Lesson, Array]:
+    """The recorded examples and then the made-up ones, and the fold of each."""
+    layout, used, has_rest = front_end.settings.layout, front_end.settings.gain != 0, REST in classes
+    features = describe_examples(trials, examples.trials, examples.ends, front_end, lambda: front_end.features(used))
+    rows, interference = list(range(len(features))), []
+    if has_rest:
+        splicer = Splicer(trials, examples, front_end)
+        for described, row in splicer.transitions():
+            features.append(described)
+            rows.append(row)
+        interference = splicer.interference(onset.rest_levels)
+    rising = (examples.phases[rows] == Phase.RISING) | (np.arange(len(rows)) >= len(examples.labels))
+    stray = np.reshape(interference, (-1, layout.size))
+    lesson = Lesson(layout, used, len(classes), has_rest, np.array(features), examples.labels[rows], rising, stray)
+    return lesson, examples.folds[rows]
 
 
 # The matrices are small: threads would only contend with a live loop, and make results machine-dependent.
@@ -31,35 +68,23 @@ def fit(trials: Sequence[Trial], rate: float, method: "Method | None" = None) ->
     if np.mean(envelopes) > 0.5:
         raise CalibrationError(ENVELOPE_ADVICE)
     settings, surveys = choose_settings(trials, rate)
-    used = settings.gain != 0
-
-    recent_levels = np.vstack([seen.recent_levels for seen in surveys])
-    # The start of a rest trial may still hold the previous gesture.
-    resting = [
-        seen.recent_levels[len(seen.ends) // 4 :]
-        for trial, seen in zip(trials, surveys, strict=True)
-        if trial.gesture == REST and len(seen.ends)
-    ]
-    onset = Onset.from_rest(np.vstack(resting), used) if resting else Onset.without_rest(recent_levels)
+    used, front_end = settings.gain != 0, FrontEnd(settings)
+    onset = _onset(trials, surveys, used)
     examples = choose_examples(trials, surveys, classes, settings, onset)
+    lesson, folds = _lesson(trials, classes, examples, onset, front_end)
+    ensemble, blind = fit_ensemble(lesson, folds, len(examples.labels), front_end)
+    efforts = Efforts.learn(classes, examples.levels, examples.labels, examples.is_brief, onset, used)
 
-    front_end = FrontEnd(settings)
-    features = describe_examples(trials, examples.trials, examples.ends, front_end, lambda: front_end.features(used))
-    classifier, choices = fit_ensemble(np.array(features), examples, settings, REST in classes)
+    stored = choices = None
+    if method:
+        from .method_training import fit_method
+
+        stored, choices, settings = fit_method(method, trials, examples, ensemble, settings)
+    judges = {fold: EnsembleJudge(own, front_end) for fold, own in blind.items()}
+    policy = Policy(classes, onset, efforts, front_end, used)
+    rehearsal = rehearse(trials, classes, examples, judges, policy, front_end, choices)
 
     alive = ~np.vstack([seen.still for seen in surveys])[:, used].any(axis=1)
-    hum = np.vstack([seen.hum for seen in surveys])
-    fitted = Fitted(
-        settings=settings,
-        classes=classes,
-        health=HealthLimits.learn(settings, recent_levels[alive], hum, longest_repeat(trials)),
-        onset=onset,
-        efforts=Efforts.learn([examples.levels[examples.labels == k] for k in range(len(classes))], onset, used),
-        classifier=classifier,
-        confusion=confusion_of(examples.labels, choices, len(classes)),
-    )
-    if method is None:
-        return fitted
-    from .method_training import with_method
-
-    return with_method(fitted, method, trials, examples)
+    recent_levels, hum = np.vstack([seen.recent_levels for seen in surveys]), np.vstack([seen.hum for seen in surveys])
+    health = HealthLimits.learn(settings, recent_levels[alive], hum, longest_repeat(trials))
+    return Fitted(settings, classes, health, onset, efforts, ensemble, rehearsal, stored)

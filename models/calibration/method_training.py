@@ -7,15 +7,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..classifiers.confusion import confusion_of
+from ...dsp.kernel import Array
+from ..classifiers.ensemble import Ensemble, EnsembleJudge
+from ..classifiers.stored_method import StoredMethod
 from ..methods.judge import PanelJudge, segment_of
 from ..methods.panel import train
 from ..methods.recipe import Method
 from ..signal.front_end import FrontEnd
+from ..signal.settings import SignalSettings
 from ..signal.survey import describe_examples
 from ..trial import Trial
 from .examples import Examples
-from .fitted import Fitted
 
 MOST_EXAMPLES = 1200
 """Kernel machines and embeddings cost the cube of this."""
@@ -25,9 +27,9 @@ LONGEST_HOP_SECONDS = 0.105
 """Beyond this, a controller's dead-man timer would fire between decisions."""
 
 
-def _hops_needed(judge: PanelJudge, fitted: Fitted, name: str) -> int:
+def _hops_needed(judge: PanelJudge, settings: SignalSettings, name: str) -> int:
     """How many of the usual hops this computer needs for one decision."""
-    settings, costs = fitted.settings, []
+    costs = []
     for _ in range(7):
         began = time.perf_counter()
         judge.weigh()
@@ -46,28 +48,21 @@ def _hops_needed(judge: PanelJudge, fitted: Fitted, name: str) -> int:
     return count
 
 
-def with_method(fitted: Fitted, method: Method, trials: Sequence[Trial], examples: Examples) -> Fitted:
-    settings, front_end = fitted.settings, FrontEnd(fitted.settings)
+def fit_method(
+    method: Method, trials: Sequence[Trial], examples: Examples, guard: Ensemble, settings: SignalSettings
+) -> tuple[StoredMethod, Array, SignalSettings]:
+    """Also returns the held-out choice at or just before each example, and the settings with the hop it needs."""
+    share = min(1.0, MOST_EXAMPLES / len(examples.labels))
+    groups = (np.flatnonzero(examples.labels == label) for label in np.unique(examples.labels))
+    picks = (own[np.linspace(0, len(own) - 1, max(20, int(share * len(own)))).astype(int)] for own in groups)
+    rows, front_end = np.unique(np.concatenate(list(picks))), FrontEnd(settings)
     segments = describe_examples(
-        trials, examples.trials, examples.ends, front_end, lambda: segment_of(method, front_end)
+        trials, examples.trials[rows], examples.ends[rows], front_end, lambda: segment_of(method, front_end)
     )
-    share = min(1.0, MOST_EXAMPLES / len(segments))
-    groups = (np.flatnonzero(examples.labels == label) for label in range(len(fitted.classes)))
-    rows = np.concatenate(
-        [
-            group[np.unique(np.linspace(0, len(group) - 1, max(20, int(share * len(group)))).astype(int))]
-            for group in groups
-        ]
-    )
-    labels = examples.labels[rows]
     panel, choices = train(
-        method, [segments[row] for row in rows], labels, examples.folds[rows], settings.rate / settings.decimation
+        method, segments, examples.labels[rows], examples.folds[rows], settings.rate / settings.decimation
     )
     panel.stored.cache["panel"] = panel
-    count = _hops_needed(PanelJudge(panel.stored, front_end), fitted, method.name)
-    return replace(
-        fitted,
-        settings=replace(settings, hop=settings.hop * count, n_hops=settings.n_hops // count),
-        method=panel.stored,
-        confusion=confusion_of(labels, choices, len(fitted.classes)),
-    )
+    count = _hops_needed(PanelJudge(panel.stored, EnsembleJudge(guard, front_end), front_end), settings, method.name)
+    nearest = np.maximum(np.searchsorted(rows, np.arange(len(examples.labels)), "right") - 1, 0)
+    return panel.stored, choices[nearest], replace(settings, hop=settings.hop * count, n_hops=settings.n_hops // count)

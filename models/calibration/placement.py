@@ -9,6 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ...dsp.kernel import Array
+from ..classifiers.space import shrunk
 from ..names import REST
 from ..signal.front_end import FrontEnd
 from ..signal.survey import windows_of
@@ -68,26 +69,28 @@ def _held_windows(trial: Trial, fitted: Fitted) -> list[Array]:
 @threadpool_limits.wrap(limits=1)
 def find_placement(fitted: Fitted, trials: Sequence[Trial]) -> Placement:
     """The placement under which the trials' mean features lie nearest to those of their gestures."""
-    settings, moments, front_end = fitted.settings, fitted.classifier.moments, FrontEnd(fitted.settings)
+    settings, moments, front_end = fitted.settings, fitted.ensemble.space, FrontEnd(fitted.settings)
     held = [(_held_windows(trial, fitted), trial.gesture) for trial in trials if trial.gesture != REST]
     held = [(windows, moments.means[moments.owners == fitted.classes.index(name)]) for windows, name in held if windows]
     if not held:
         return Placement()
     alive = np.all([np.ptp(windows, axis=(0, 2)) > 1e-6 for windows, _ in held], axis=0)
     scale = settings.gain[:, None] / settings.gain.max()
-    whiten = functools.cache(lambda kept: moments.whiten(np.array(kept)))
+    whiten = functools.cache(
+        lambda kept: np.linalg.inv(np.linalg.cholesky(shrunk(moments.covariance, np.frombuffer(kept, bool))))
+    )
 
     def misfit(placement: Placement) -> float:
         usable = (settings.gain != 0) & (placement.undo(alive[None] * 1.0)[0] != 0)
         if not usable.any():
             return np.inf
-        kept, total = np.flatnonzero(settings.features_of(usable)), 0.0
+        kept, total = settings.layout.features_of(usable), 0.0
         for windows, means in held:
-            mean = np.zeros(settings.n_features)
+            mean = np.zeros(settings.layout.size)
             for window in windows:
                 front_end.window[:] = placement.undo(window.T).T * scale
                 mean += front_end.features(usable) / len(windows)
-            total += (((mean - means)[:, kept] @ whiten(tuple(kept)).T) ** 2).mean(axis=1).min()
+            total += (((mean - means)[:, kept] @ whiten(kept.tobytes()).T) ** 2).mean(axis=1).min()
         moved = TURN_COST ** (placement != Placement()) * REVERSAL_COST**placement.reversed
         return total * moved * INVERSION_COST**placement.inverted
 

@@ -1,102 +1,102 @@
-"""The default method: four base classifiers under online relative-confidence Dempster-Shafer fusion."""
+"""The default method: base classifiers under online relative-confidence Dempster-Shafer fusion."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...dsp.dempster import fuse_online
+from ...dsp import dempster
+from ...dsp.discriminant import project
 from ...dsp.kernel import Array
-from ...dsp.tangent import without_rows
 from ..signal.front_end import FrontEnd
-from ..signal.settings import VIEWS, SignalSettings
+from ..signal.layout import FeatureLayout
 from ..stored_arrays import require_shape
-from .discriminants import MAX_RANK, Discriminants, Moments
+from .base import Arrays, BaseClassifier
+from .discriminant import Discriminant
 from .evidence import Evidence
+from .forest import Forest
+from .space import Space
+
+CLASSIFIERS: tuple[type[BaseClassifier], ...] = (Discriminant, Forest)
+"""A new one is a file and an entry here. Stored profiles are then fitted again from their trials."""
+SOURCES = tuple(kind.name for kind in CLASSIFIERS)
 
 
 @dataclass(frozen=True, eq=False)
 class Ensemble:
-    """What was fitted. All but the first three fields come from out-of-fold predictions."""
+    """What was fitted. All but the first three fields come from held-out trials."""
 
     has_rest: bool
-    moments: Moments
-    covariances: Array
-    """Of each component in each view's projected space."""
-    sharpness: Array
-    """Per view, one over the temperature of its posterior."""
+    space: Space
+    members: dict[str, Arrays]
+    usual_misfits: Array
     confidence: Array
-    """Views x classes: the relative confidences."""
-    reliability: Array
-    """Per view, the share of its mass that it may commit at all."""
-    usual_distances: Array
-    usual_novelty: float
+    """Sources x classes: the relative confidences."""
 
     @property
     def sources(self) -> tuple[str, ...]:
-        return VIEWS
+        return SOURCES
 
-    def check(self, settings: SignalSettings, n_classes: int) -> None:
-        self.moments.check(n_classes, settings.n_features)
-        n_components = len(self.moments.owners)
-        width = min(n_components - 1, MAX_RANK)
-        require_shape(self.covariances, len(VIEWS), n_components, width, width)
-        require_shape(self.confidence, len(VIEWS), n_classes)
-        for per_view in (self.sharpness, self.reliability, self.usual_distances):
-            require_shape(per_view, len(VIEWS))
+    def classifiers(self, layout: FeatureLayout) -> list[BaseClassifier]:
+        return [kind(self.members[kind.name], self.space, layout, self.confidence.shape[1]) for kind in CLASSIFIERS]
+
+    def check(self, layout: FeatureLayout, n_classes: int) -> None:
+        self.space.check(layout, n_classes)
+        require_shape(self.confidence, len(SOURCES), n_classes)
+        require_shape(self.usual_misfits, len(SOURCES))
+        if not 0 <= self.confidence.min() <= self.confidence.max() <= 1:
+            raise ValueError("the confidences are not valid")
+        self.classifiers(layout)
 
 
 class EnsembleJudge:
     def __init__(self, ensemble: Ensemble, front_end: FrontEnd) -> None:
         self._ensemble, self._front_end = ensemble, front_end
+        self._classifiers = ensemble.classifiers(front_end.settings.layout)
+        self._variants = {usable.tobytes(): number for number, usable in enumerate(ensemble.space.variants)}
         self._calibrated = front_end.settings.gain != 0
-        self._complete = self._build(self._calibrated)
-        self._complete.shape(ensemble.covariances, ensemble.has_rest)
-        self.evidence = Evidence(*ensemble.confidence.shape)
-        self._log_densities = np.zeros_like(ensemble.confidence)
-        self._strain = np.zeros(len(VIEWS))
+        self.evidence = Evidence(len(SOURCES), ensemble.confidence.shape[1], ensemble.has_rest)
+        self.scores, self.misfits = np.zeros_like(ensemble.confidence), np.zeros(len(SOURCES))
+        self._coordinates = np.zeros(ensemble.space.rank)
+        traits = [(kind.sharpness, kind.allowed_misfit, kind.steepness, kind.memory, 0) for kind in CLASSIFIERS]
+        self._traits = np.ascontiguousarray(np.transpose(traits))
+        self._traits[dempster.LIMIT] += ensemble.usual_misfits
+        self._memory = np.zeros((3, len(SOURCES)))
         self.use_channels(self._calibrated)
-
-    def _build(self, usable: Array) -> Discriminants:
-        settings, moments = self._front_end.settings, self._ensemble.moments
-        if (usable != self._calibrated).any():
-            # A matrix logarithm mixes the channels, so losing one shifts the features of the others.
-            means, tangent = moments.means.copy(), slice(*settings.view_bounds[VIEWS.index("covariance")])
-            means[:, tangent] = without_rows(means[:, tangent], np.repeat(usable, settings.n_copies))
-            moments = replace(moments, means=means)
-        return Discriminants(moments, settings.view_bounds, settings.features_of(usable), settings.harder)
+        self.restart()
 
     def use_channels(self, usable: Array) -> bool:
-        share = usable.sum() / self._calibrated.sum()
-        if share <= 0.5:
+        if usable.sum() <= self._calibrated.sum() / 2:
             return False
-        self._usable = usable.copy()
-        self._reliability = self._ensemble.reliability * share
-        self._classifiers = self._complete
-        if share < 1:
-            # New projections have new axes, so of a component's shape only its size carries over.
-            self._classifiers = self._build(usable)
-            covariances = self._ensemble.covariances
-            width = covariances.shape[2]
-            sizes = np.trace(covariances, axis1=2, axis2=3) / width
-            self._classifiers.shape(sizes[:, :, None, None] * np.eye(width), self._ensemble.has_rest)
+        self._usable, variant = usable.copy(), self._variants.get(usable.tobytes())
+        projections = self._ensemble.space.projections
+        self._projection = np.full_like(projections[0], np.nan) if variant is None else projections[variant]
+        self._heard = []
+        for number, classifier in enumerate(self._classifiers):
+            can_judge = classifier.use_channels(self._usable, variant)
+            self._traits[dempster.RELIABILITY, number] = can_judge * classifier.reliability
+            self._heard += [(number, classifier.score, self.scores[number])] * can_judge
         return True
 
     def restart(self) -> None:
-        self._strain[:] = 0
+        self._memory[:] = -1
+
+    def consult(self, features: Array) -> None:
+        """Fill `scores` and `misfits`."""
+        project(features, self._projection, self._coordinates)
+        for number, score, scores in self._heard:
+            self.misfits[number] = score(features, self._coordinates, scores)
 
     def weigh(self) -> None:
-        ensemble, evidence = self._ensemble, self.evidence
-        features = self._front_end.features(self._usable)
-        self._classifiers.score(features, self._log_densities, evidence.novelty, self._ensemble.usual_novelty)
-        evidence.doubt, evidence.conflict, evidence.leader, evidence.best = fuse_online(
-            self._log_densities,
-            self._classifiers.distances,
-            ensemble.sharpness,
-            ensemble.confidence,
-            self._reliability,
-            ensemble.usual_distances,
-            self._strain,
+        self.consult(self._front_end.features(self._usable))
+        evidence = self.evidence
+        evidence.doubt, evidence.conflict, evidence.leader, evidence.best = dempster.fuse_online(
+            self.scores,
+            self.misfits,
+            self._traits,
+            self._ensemble.confidence,
+            self._memory,
             evidence.opinions,
             evidence.trust,
             evidence.belief,
         )
+        evidence.calm = evidence.belief.item(0) if evidence.leader < evidence.first_gesture else 0.0

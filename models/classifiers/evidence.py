@@ -6,11 +6,15 @@ import numpy as np
 
 from ...dsp.kernel import Array
 
+MOST_BORROWED = 0.93
+"""A choice carries no measure of doubt, so it takes a few in a row to start a movement."""
+
 
 class Evidence:
     """Overwritten in place at every hop."""
 
-    def __init__(self, n_sources: int, n_classes: int) -> None:
+    def __init__(self, n_sources: int, n_classes: int, has_rest: bool = False) -> None:
+        self.first_gesture = int(has_rest)
         self.opinions = np.zeros((n_sources, n_classes))
         """Each base classifier's posterior."""
         self.trust = np.ones(n_sources)
@@ -21,12 +25,17 @@ class Evidence:
         self.doubt = 1.0
         """The mass left on "don't know": plausibility minus belief, for any class."""
         self.conflict = 0.0
+        self.calm = 0.0
+        """The belief in rest while rest leads; otherwise 0."""
         self.leader = 0
         """The class with the most belief."""
         self.best = 0
         """The same from this window alone, without what earlier ones did to `trust`."""
-        self.novelty = np.zeros(n_classes)
-        """Log of how much further the window is from each class than held-out examples were."""
+
+    def follow(self, choice: int) -> None:
+        """Let another method's `choice` (-1: none) have the vote, as far as this evidence is sure of a gesture."""
+        sure = min(self.belief[self.first_gesture :].max(), MOST_BORROWED)
+        self.votes = sure * (np.arange(len(self.belief)) == choice)
 
 
 class Judge(Protocol):

@@ -137,7 +137,7 @@ def _train(
         per_class_thresholds(fused, truth, MOST_ERROR) if per_class else np.full(n_classes, float(method.threshold))
     )
     choices = np.full(len(labels), -1)
-    choices[held_out] = fused.scores.argmax(axis=1)
+    choices[held_out] = assignments(fused, thresholds)
     sources = tuple(f"{number} {'+'.join(member.views)}" for number, member in enumerate(members, 1))
     return StoredMethod(method.name, recipe, sources, unmixing, features, labels, *record, thresholds), choices
 

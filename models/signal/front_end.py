@@ -34,8 +34,9 @@ class FrontEnd:
         self._taper = np.sin(np.pi / 2 * np.minimum(from_edge / TAPERED_SHARE, 1)) ** 2
         self._twiddles, self._places = features.fft_tables(length, n_channels)
         self._covariance = np.zeros((n_channels * settings.n_copies,) * 2)
-        self._features = np.zeros(settings.n_features)
-        self._views = [self._features[start:end] for start, end in settings.view_bounds[:3]]
+        self._fresh_lengths = settings.fresh_lengths
+        self._features = np.zeros(settings.layout.size)
+        self._views = [self._features[view] for view in settings.layout.views]
 
     def restart(self) -> None:
         """Forget the signal so far: the next window holds new samples only."""
@@ -67,11 +68,12 @@ class FrontEnd:
 
     def features(self, usable: Array) -> Array:
         """The window's feature vector, in a buffer that the next call overwrites."""
-        amplitudes, bands, tangent = self._views
+        amplitudes, bands, tangent, fresh = self._views
         features.log_amplitudes(self.window, amplitudes)
         features.log_band_powers(
             self.window, self._taper, self._twiddles, self._places, self.settings.band_edges, bands
         )
         lagged_covariance(self.window, self.settings.n_copies, usable, self._covariance)
         tangent_vector(self._covariance, tangent)
+        features.log_recent_levels(self.window, self._fresh_lengths, fresh)
         return self._features

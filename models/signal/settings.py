@@ -1,14 +1,16 @@
 """How a signal is cut, filtered and described. Fixed at calibration and kept in the profile."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from ...dsp.features import N_AMPLITUDES, fft_size
+from ...dsp.features import fft_size
 from ...dsp.kernel import Array
 from ..stored_arrays import require_shape
 from ..trial import check_signal_form
+from .layout import FeatureLayout
 
 HOP_SECONDS = 0.02
 WINDOW_SECONDS = 0.2
@@ -16,7 +18,8 @@ RECENT_SECONDS = 0.06
 """The short window, which times onset and release."""
 LOW_CUT_HZ = 15.0
 NOTCH_QUALITY = 15.0
-VIEWS = ("amplitude", "spectrum", "covariance", "joint")
+FRESH_SECONDS = (0.06, 0.12)
+"""The ends of the window that are described apart, since a start or a switch shows there first."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,32 +95,14 @@ class SignalSettings:
     def recent_length(self) -> int:
         return min(round(RECENT_SECONDS * self.rate / self.decimation), self.window_length)
 
-    @property
-    def view_bounds(self) -> Array:
-        """Start and end of each of `VIEWS` in the feature vector."""
-        size = self.n_channels * self.n_copies
-        a = self.n_channels * N_AMPLITUDES
-        b = a + self.n_channels * (len(self.band_edges) - 1)
-        c = b + size * (size + 1) // 2
-        return np.array([[0, a], [a, b], [b, c], [0, c]], dtype=np.int64)
+    @cached_property
+    def layout(self) -> FeatureLayout:
+        return FeatureLayout(self.n_channels, len(self.band_edges) - 1, self.n_copies)
 
     @property
-    def n_features(self) -> int:
-        return int(self.view_bounds[-1, 1])
-
-    @property
-    def harder(self) -> Array:
-        """How the features change when the whole signal grows by a factor of e."""
-        size = self.n_channels * self.n_copies
-        amplitudes, bands = np.tile([1, 1, 0], 3 * self.n_channels), np.ones(np.ptp(self.view_bounds[1]))
-        return np.concatenate([amplitudes, bands, 2 * np.eye(size)[np.triu_indices(size)]])
-
-    def features_of(self, usable: Array) -> Array:
-        """Mask of the features that depend on `usable` channels only."""
-        copies = np.repeat(usable, self.n_copies)
-        rows, columns = np.triu_indices(len(copies))
-        amplitudes, bands = np.repeat(usable, N_AMPLITUDES), np.repeat(usable, len(self.band_edges) - 1)
-        return np.concatenate([amplitudes, bands, copies[rows] & copies[columns]])
+    def fresh_lengths(self) -> Array:
+        lengths = np.round(np.array(FRESH_SECONDS) * self.rate / self.decimation).astype(np.int64)
+        return np.clip(lengths, 1, self.window_length - 1)
 
     def check(self) -> None:
         check_signal_form(self.rate, self.n_channels)
@@ -128,6 +113,8 @@ class SignalSettings:
         counts = (self.decimation, self.hop, self.n_hops, self.n_copies, len(self.band_edges) - 1)
         if min(counts) < 1 or self.hop % self.decimation or not 0.05 < self.hop * self.n_hops / self.rate < 2:
             raise ValueError("the hop and window do not fit the rate")
+        if not self.gain.any():
+            raise ValueError("no channel is in use")
         if len(self.bandpass) + len(self.notch) > 16 or len(self.band_edges) > 64:
             raise ValueError("there are too many filters or bands")
         edges, length = self.band_edges, self.window_length

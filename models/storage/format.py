@@ -1,7 +1,9 @@
 """The profile format, spelled out: what is stored under which key, and how each older version is brought up to date.
 
-A field may be renamed freely, since only its entry here follows it. Any change to a key, or to what a value means,
-needs a new `VERSION` and a migration. So does renaming a feature view or a classifier of `methods`.
+The trials are the profile. What was fitted to them is kept only to save time, and is fitted again if it comes from
+another `RECOGNISER`. So a change to the keys or the meaning of a fitted part needs a new `REVISION`, and any other
+change a new `VERSION` with a migration; so does renaming a feature view or a classifier of `methods`. A field may be
+renamed freely, since only its entry in `LAYOUT` follows it.
 """
 
 from collections.abc import Callable
@@ -9,32 +11,44 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..calibration.fitted import Fitted
-from ..classifiers.discriminants import Moments
-from ..classifiers.ensemble import Ensemble
+from ..calibration.rehearsal import Rehearsal
+from ..classifiers.ensemble import SOURCES, Ensemble
+from ..classifiers.recipe_limits import check_recipe
+from ..classifiers.space import Space
 from ..classifiers.stored_method import StoredMethod
-from ..signal.effort import Efforts, Onset
+from ..policy import Efforts
 from ..signal.health import HealthLimits
+from ..signal.onset import Onset
 from ..signal.settings import SignalSettings
-from ..trial import Trial
+from ..trial import Trial, check_signal_form
 
 NAME = "myofuse-profile"
-VERSION = 1
+VERSION = 2
+REVISION = 1
+RECOGNISER = " ".join([str(REVISION), *SOURCES])
 
 
 @dataclass(frozen=True, eq=False)
 class Contents:
     trials: tuple[Trial, ...]
-    fitted: Fitted
+    rate: float
+    recipe: str | None
+    """Of a method other than the default."""
     created: str
     source: dict[str, str]
     n_refreshed: int
+    fitted: Fitted | None
+    recogniser: str = RECOGNISER
 
     def __post_init__(self) -> None:
         if not 0 <= self.n_refreshed < len(self.trials):
             raise ValueError("the trials are miscounted")
-        for trial in self.trials:
-            if trial.samples.shape[1:] != (self.fitted.settings.n_channels,) or not trial.samples.size:
-                raise ValueError("a trial does not have the profile's channels")
+        n_channels = self.fitted.settings.n_channels if self.fitted else self.trials[0].samples.shape[1]
+        check_signal_form(self.rate, n_channels)
+        if any(trial.samples.shape[1:] != (n_channels,) or not trial.samples.size for trial in self.trials):
+            raise ValueError("a trial does not have the profile's channels")
+        if self.recipe is not None:
+            check_recipe(self.recipe)
 
 
 def _keys(keys: str, **renamed: str) -> dict[str, str]:
@@ -43,23 +57,32 @@ def _keys(keys: str, **renamed: str) -> dict[str, str]:
 
 
 LAYOUT: dict[type, dict[str, str]] = {
-    Contents: _keys("trials fitted created source n_refreshed"),
+    Contents: _keys("trials rate recipe created source n_refreshed recogniser fitted"),
     Trial: _keys("samples gesture"),
-    Fitted: _keys("settings classes health onset efforts classifier confusion method"),
+    Fitted: _keys("settings classes health onset efforts ensemble rehearsal method"),
     SignalSettings: _keys("rate gain mains decimation hop n_hops bandpass notch band_edges n_copies"),
     HealthLimits: _keys("flat_length least_swing loudest most_hum most_contrast"),
     Onset: _keys("rest_levels on off"),
-    Efforts: _keys("patterns full"),
-    Ensemble: _keys("has_rest moments covariances sharpness confidence reliability usual_distances usual_novelty"),
-    Moments: _keys("owners means covariance"),
+    Efforts: _keys("patterns full is_brief"),
+    Ensemble: _keys("has_rest space members usual_misfits confidence"),
+    Space: _keys("owners means covariance variants projections blurs"),
+    Rehearsal: _keys("commands likeness false_starts rest_seconds"),
     StoredMethod: _keys("name recipe sources unmixing features labels confidence accuracy thresholds"),
 }
 
-MIGRATIONS: dict[int, Callable[[Any], Any]] = {}
+
+def _from_1(plain: Any) -> Any:
+    """Version 1 kept the rate and the recipe among the fitted parts."""
+    fitted = plain["fitted"]
+    recipe = fitted["method"] and fitted["method"]["recipe"]
+    return plain | {"rate": fitted["settings"]["rate"], "recipe": recipe, "recogniser": "0"}
+
+
+MIGRATIONS: dict[int, Callable[[Any], Any]] = {1: _from_1}
 """Per version, from its JSON to that of the next."""
 
 
 def migrated(plain: Any, version: int) -> Any:
     for step in range(version, VERSION):
         plain = MIGRATIONS[step](plain)
-    return plain
+    return plain if plain["recogniser"] == RECOGNISER else plain | {"fitted": None}

@@ -44,9 +44,10 @@ def from_plain(kind: Any, plain: Any, fetch: Callable[[int], Array]) -> Any:
     if type(None) in arguments:
         return None if plain is None else from_plain(arguments[0], plain, fetch)
     if kind == Array:
-        if plain["dtype"] not in ("float64", "int64", "bool"):
+        if plain["dtype"] not in ("float64", "float32", "int64", "int32", "bool"):
             raise ValueError("an array has an unknown type")
-        return fetch(plain["array"]).astype(plain["dtype"], copy=False)
+        with np.errstate(invalid="ignore", over="ignore"):
+            return fetch(plain["array"]).astype(plain["dtype"], copy=False)
     if kind in LAYOUT:
         hints = typing.get_type_hints(kind)
         return kind(**{field: from_plain(hints[field], plain[key], fetch) for key, field in LAYOUT[kind].items()})

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from myofuse.dsp.dempster import combine, posteriors, update_trust
+from myofuse.dsp.dempster import combine, fuse_online, posteriors
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -44,14 +44,17 @@ def test_posteriors_survive_extreme_densities():
     assert opinions.ravel() == pytest.approx([0.5, 0.5, 0.25, 0.75])
 
 
-def test_only_a_source_that_fits_worse_than_the_others_loses_trust_and_it_recovers():
-    strain, trust, ones = np.zeros(3), np.zeros(3), np.ones(3)
+def test_a_sources_doubt_becomes_mass_on_the_frame_and_is_forgotten_when_it_changes_its_mind():
+    traits, memory = np.array([[1.0, 1], [0, 0], [4, 4], [1, 1], [0.9, 0.9]]), -np.ones((3, 2))
+    opinions, trust, belief = np.zeros((2, 2)), np.zeros(2), np.zeros(2)
 
-    def after(*distances):
-        for _ in range(300):
-            update_trust(np.array(distances)[:, None], ones, ones, strain, trust)
-        return trust.tolist()
+    def doubt_after(n_hops, misfit, choice):
+        scores, misfits = 20.0 * np.eye(2)[[choice, choice]], np.array([misfit, -5.0])
+        for _ in range(n_hops):
+            doubt, *_ = fuse_online(scores, misfits, traits, np.ones((2, 2)), memory, opinions, trust, belief)
+        return doubt
 
-    assert after(20.0, 20.0, 20.0) == [1, 1, 1]
-    assert after(1.0, 20.0, 1.0) == pytest.approx([1, 0.1, 1], abs=0.02)
-    assert after(1.0, 1.0, 1.0) == [1, 1, 1]
+    assert doubt_after(30, -5, 0) == pytest.approx(0.01, abs=1e-3)
+    assert doubt_after(1, 5, 0) < 0.02
+    assert doubt_after(100, 5, 0) == pytest.approx(0.1, abs=1e-3)
+    assert doubt_after(1, -5, 1) == pytest.approx(0.01, abs=1e-3)

@@ -3,7 +3,8 @@ import pytest
 from scipy import signal
 
 from myofuse.dsp import features
-from myofuse.dsp.onset import detect_onset, integrated_emg, project_effort
+from myofuse.dsp.commands import project_effort
+from myofuse.dsp.onset import detect_onset, integrated_emg
 from myofuse.dsp.tangent import COVARIANCE_FLOOR
 from myofuse.models.signal.front_end import FrontEnd
 from myofuse.models.signal.settings import SignalSettings

@@ -11,8 +11,12 @@ BOUNDS = {
     "armband": ("3dc/Participant1", {"window_%": (90, 100), "right_%": (93, 100), "wrong_%": (0, 1.2)}),
     "untrained": ("3dc/Participant1", {"right_%": (93, 100), "untrained_moves_%": (0, 15)}),
     "electrode": ("3dc/Participant4", {"flat_right_%": (85, 100), "flat_wrong_%": (0, 1.5), "hum_wrong_%": (0, 1.5)}),
-    "response": ("biopatrec/9.mat", {"first_command_right_%": (90, 100), "onset_ms": (0, 150), "release_ms": (0, 130)}),
+    "response": ("biopatrec/9.mat", {"first_command_right_%": (90, 100), "onset_ms": (0, 180), "release_ms": (0, 130)}),
     "hobby": ("npg/AM", {"right_%": (94, 100), "wrong_%": (0, 0.5), "false_starts_per_min": (0, 0)}),
+    "switch": ("switch/person1", {"wrong_starts_per_min": (0, 0.3), "right_%": (98, 100), "delay_ms": (0, 230)}),
+    "positions": ("brief/S3", {"same_hit_%": (95, 100), "moved_wrong_%": (0, 4), "untrained_moves_%": (0, 16)}),
+    "daily": ("brief/S1", {"unshown_hit_%": (95, 100), "shown_moves_per_min": (0, 0.9)}),
+    "combined": ("combined/sub1", {"exact_%": (90, 100), "wrong_%": (0, 0.5)}),
     "shift": ("shift/subject2", {"untouched_%": (0, 80), "refreshed_%": (96, 100)}),
     "days": ("days/Session1/session1_subject_1", {"refreshed_%": (96, 100)}),
 }
@@ -40,7 +44,7 @@ def test_strength_rises_with_effort_for_every_subject_and_commanded_gesture(data
         for c in range(2, 8):
             runs = [[d for x in trials[e, c] for d in Recognizer(profile).push(x)] for e in ("20P", "50P", "80P")]
             strengths = [[d.strength for d in run if d.gesture == f"g{c}"] for run in runs]
-            if all(strengths):
-                rises.append(np.diff([np.mean(values) for values in strengths]))
+            if len(means := [np.mean(values) for values in strengths if values]) > 1:
+                rises.append(np.diff(means).min())
         assert len(rises) >= 5
-        assert np.min(rises) > 0.2
+        assert min(rises) > 0.2

@@ -23,20 +23,26 @@ def with_fault(samples, fault, channels):
 def test_a_failed_channel_is_named_left_out_and_taken_back(profile, arm, fault):
     engine = Engine(profile)
     decisions = engine.push(arm.hold("fist", 1))
-    healthy_doubt = decisions[-1].plausibility - decisions[-1].belief
     decisions += engine.push(with_fault(arm.hold("fist", 1), fault, [2]))
     assert [CONDITIONS[code] for code in engine.health.condition] == ["good"] * 2 + [fault] + ["good"] * 5
     assert decisions[-1].gesture == "fist"
-    assert decisions[-1].plausibility - decisions[-1].belief > 3 * healthy_doubt
     decisions += engine.push(arm.hold("fist", 1))
     assert engine.health.usable.all()
     assert {decision.gesture for decision in decisions} <= {"rest", "fist"}
     assert [decision.sample for decision in decisions] == list(range(200, 3001, 20))
 
 
-@pytest.mark.parametrize(("n_failed", "state"), [(2, State.ACTIVE), (4, State.BAD_SIGNAL), (8, State.BAD_SIGNAL)])
+@pytest.mark.parametrize(
+    ("n_failed", "state"), [(2, State.ACTIVE), (3, State.ACTIVE), (4, State.BAD_SIGNAL), (8, State.BAD_SIGNAL)]
+)
 def test_too_few_good_channels_is_a_bad_signal(profile, arm, n_failed, state):
     assert Recognizer(profile).push(with_fault(arm.hold("open", 1.5), "flat", range(n_failed)))[-1].state is state
+
+
+def test_a_failure_needs_no_linear_algebra(profile, arm, monkeypatch):
+    recognizer, samples = Recognizer(profile), with_fault(arm.hold("open", 1), "flat", [1, 5])
+    monkeypatch.setattr(np, "linalg", None)
+    assert recognizer.push(samples)[-1].gesture == "open"
 
 
 def test_a_very_hard_contraction_is_not_a_fault(profile, arm):

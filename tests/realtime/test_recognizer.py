@@ -92,8 +92,17 @@ def test_total_conflict_is_uncertain(profile, arm):
     engine = Engine(profile)
     assert engine.push(arm.hold("fist", 1))[-1].gesture == "fist"
     engine.judge.evidence.belief[:], engine.judge.evidence.doubt = 0, 1.0
-    assert engine.policy.decide() is State.UNCERTAIN
-    assert engine.policy.command is None
+    engine.policy.decide(engine.judge.evidence)
+    assert (engine.policy.command, engine.policy.reason) == (None, "the classifiers contradict each other")
+
+
+def test_a_switch_costs_no_more_than_a_start_and_the_window_that_must_clear(profile, arm):
+    def delay(before):
+        decisions = Recognizer(profile).push(np.vstack([arm.hold(before, 1), arm.hold("extension", 1)]))
+        assert {decision.gesture for decision in decisions} <= {"rest", before, "extension"}
+        return next(decision.sample for decision in decisions if decision.gesture == "extension")
+
+    assert delay("flexion") <= delay("rest") + 200
 
 
 @pytest.mark.parametrize("period", [2, 7, 20, 64, 333, 500])

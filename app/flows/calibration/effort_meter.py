@@ -3,9 +3,9 @@
 import numpy as np
 
 from ....drivers.source import Array
-from ....models.signal.effort import Onset
 from ....models.signal.front_end import FrontEnd
 from ....models.signal.mains import find_mains
+from ....models.signal.onset import Onset
 from ....models.signal.settings import SignalSettings
 from ....models.signal.survey import survey
 

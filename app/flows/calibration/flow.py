@@ -15,9 +15,9 @@ from ....models.profile import Profile
 from ....realtime.acquisition import END, Acquisition
 from ....realtime.ring import GAP, RESTART
 from ...errors import UsageError
+from ...evaluation.grade import Assessment, assess
 from ...shown.flow_screen import Choice, Finding, Screen
 from ...shown.standard_gestures import instruction_for
-from .assessment import Assessment, assess
 from .draft import Draft
 from .effort_meter import EffortMeter
 from .goals import Goal, Recorded
@@ -240,7 +240,7 @@ class CalibrationFlow:
         if result := self.stage is Stage.RESULT and self.assessment:
             if self._goal.is_refresh:
                 return Screen("Refreshed", self._remark)
-            return Screen(result.headline, "The profile is saved", confusion=result.confusion, advice=result.advice)
+            return Screen(f"{result.headline}, saved", result.figures, confusion=result.confusion, advice=result.advice)
         cue, holding = self.to_do[0], self.stage is Stage.HOLD
         how = [instruction_for(cue.gesture), *[f"{cue.effort} effort"] * (cue.gesture != REST), cue.position]
         word = {Stage.HOLD: "Now", Stage.PREPARE: "Next", Stage.PAUSED: "Paused. Next"}[self.stage]

@@ -28,7 +28,7 @@ def test_interrupted_resumed_refreshed_and_restored(profile, processes, home, na
 
     assert "has not turned" in myofuse("calibrate", "Zoë/..", "--refresh", "--no-gui").stdout
     assert len(Profile.load(path).trials) == 7
-    assert re.search(r"Zoë/\.\. .* 8 x 1000 Hz +good, \d+% +fist", myofuse("profiles").stdout)
+    assert re.search(r"Zoë/\.\. .* 8 x 1000 Hz +good, \d+% heard +fist", myofuse("profiles").stdout)
     assert "6 trials" in myofuse("profiles", "Zoë/..", "--restore").stdout
 
 

@@ -30,14 +30,13 @@ def test_a_continuous_recording_in_parallel_with_a_report(profile, session, tmp_
     result = json.loads(myofuse(*command, "--json", "--jobs", 2, "--report", tmp_path / "r.html").stdout)
     figures = result["methods"]["default"]
     assert figures["classes"][:2] == ["rest", MARKUP]
-    assert figures["overall"]["accuracy"] > 90
+    assert min(figures["overall"]["accuracy"], figures["overall"]["heard"]) > 90
+    assert (figures["grade"], figures["overall"]["wrong"]) == ("good", 0)
     assert 50 < figures["gestures"][MARKUP]["delay_ms"] < 500
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "&lt;script&gt;拳" in page
     assert not re.search("<script|src=|href=", page)
-    assert re.search(
-        rf"{re.escape(MARKUP)} +3 +{figures['gestures'][MARKUP]['accuracy']:.1f}", myofuse(*command).stdout
-    )
+    assert re.search(rf"{re.escape(MARKUP)} +3 +{figures['gestures'][MARKUP]['heard']:.1f}", myofuse(*command).stdout)
 
 
 def test_a_file_cannot_be_both_training_and_test(session):

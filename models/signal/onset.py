@@ -1,18 +1,19 @@
-"""A wearer's signal levels: at rest, for onset detection, and in each gesture, for strength."""
+"""A wearer's levels at rest, and the thresholds that tell an onset from them."""
 
+import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from ...dsp.kernel import Array
-from ...dsp.onset import project_effort
-from ..stored_arrays import require_shape
 
 ONSET_SPREADS = 4.0
 """Onset lies this many robust standard deviations above rest, and release half as many."""
-LEAST_FULL_EFFORT = 1.5
-"""If calibration saw one steady effort only, leave room above it."""
+HIGHEST_ONSET = 3.0
+"""Times rest, however uneasy that was."""
+CALM_MARGIN = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +30,15 @@ class Onset:
         log_activity = np.log((recent_levels / rest_levels)[:, used].mean(axis=1) + 1e-3)
         centre = max(float(np.median(log_activity)), 0.0)
         spread = max(1.4826 * float(np.median(np.abs(log_activity - np.median(log_activity)))), 0.03)
-        on, off = np.exp(centre + spread * ONSET_SPREADS * np.array([1, 0.5]))
+        on, off = np.exp(centre + min(spread * ONSET_SPREADS, np.log(HIGHEST_ONSET)) * np.array([1, 0.5]))
         return cls(rest_levels, float(on), float(off))
+
+    @classmethod
+    def from_trials(cls, resting: Sequence[Array], used: Array) -> Self:
+        """From the calmer rest trials only: the others hold everyday activity."""
+        loudness = np.array([np.log(np.median(levels, axis=0)[used] + 1e-3).mean() for levels in resting])
+        calm = loudness <= min(np.quantile(loudness, 0.25), np.sort(loudness)[:3][-1]) + CALM_MARGIN
+        return cls.from_rest(np.vstack(list(itertools.compress(resting, calm))), used)
 
     @classmethod
     def without_rest(cls, recent_levels: Array) -> Self:
@@ -39,24 +47,3 @@ class Onset:
 
     def activity(self, levels: Array, used: Array) -> Array:
         return (levels / self.rest_levels)[:, used].mean(axis=1)
-
-
-@dataclass(frozen=True, eq=False)
-class Efforts:
-    patterns: Array
-    """Classes x channels: the usual level of each channel."""
-    full: Array
-    """Per class, the effort (1 is the usual one) that gives strength 1."""
-
-    @classmethod
-    def learn(cls, levels_by_class: list[Array], onset: Onset, used: Array) -> Self:
-        patterns = np.array([np.median(levels, axis=0) for levels in levels_by_class]) + 1e-9
-        full = [
-            np.quantile([project_effort(row, onset.rest_levels, pattern, used) for row in levels], 0.98)
-            for levels, pattern in zip(levels_by_class, patterns, strict=True)
-        ]
-        return cls(patterns, np.maximum(full, LEAST_FULL_EFFORT))
-
-    def check(self, n_classes: int, n_channels: int) -> None:
-        require_shape(self.patterns, n_classes, n_channels)
-        require_shape(self.full, n_classes)

@@ -1,0 +1,120 @@
+"""Whether a wearer will be heard, and safely: a grade from held-out commands, in figures and in words."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...drivers.source import Array
+from ...models.calibration.fitted import Fitted
+from ...models.calibration.rehearsal import Rehearsal
+from ...models.names import REST, parts_of
+from ...models.profile import Profile, fitted_of
+from ..shown.flow_screen import Confusion
+
+LEVELS = {"good": (0.9, 0.7, 0.01, 0.0), "fair": (0.75, 0.4, 0.04, 5.0)}
+"""The least share heard on average and of any one gesture; the most wrong commands; the most false starts a minute."""
+CONFUSED = 0.05
+NEAR_ONSET, NEAR_REST = 1.25, 2.0
+"""A gesture is too close to rest if its level is below both of these multiples: of the onset threshold, and of rest."""
+
+
+@dataclass(frozen=True)
+class Assessment:
+    verdict: str
+    heard: float
+    wrong: float
+    false_starts_per_min: float | None
+    confusion: Confusion
+    pair: tuple[str, ...]
+    """The gestures that most need to be recorded again, if any do."""
+    advice: list[str]
+
+    @property
+    def headline(self) -> str:
+        return f"{self.verdict.capitalize()} calibration"
+
+    @property
+    def figures(self) -> str:
+        if self.verdict == "untested":
+            return "The trials are too short to hold any out"
+        starts = self.false_starts_per_min
+        at_rest = "" if starts is None else f", {starts:.2g} false starts a minute" if starts else ", no false start"
+        return f"Held out: {self.heard:.0%} heard, {self.wrong:.1%} wrong{at_rest}"
+
+
+def wrong_cells(classes: Sequence[str]) -> Array:
+    """Cued x commanded: whether that holds a movement that was not asked for. A part of a combination does not."""
+    parts = [set(parts_of(name, classes)) - {REST} for name in classes]
+    return np.array([[not said <= cued for said in parts] for cued in parts])
+
+
+def too_close_to_rest(fitted: Fitted) -> list[str]:
+    if REST not in fitted.classes:
+        return []
+    activity = fitted.onset.activity(fitted.efforts.patterns, fitted.settings.gain != 0)
+    limit = min(NEAR_ONSET * fitted.onset.on, NEAR_REST)
+    return [name for name, level in zip(fitted.classes[1:], activity[1:], strict=True) if level < limit]
+
+
+def _quoted(names: Sequence[str]) -> str:
+    return " and ".join(f"“{name}”" for name in names[:3]) + f" and {len(names) - 3} more" * (len(names) > 3)
+
+
+def grade(classes: tuple[str, ...], rehearsal: Rehearsal, faint: Sequence[str]) -> Assessment:
+    """`faint` are the gestures that are too close to rest."""
+    counts, has_rest = rehearsal.commands.sum(axis=1), REST in classes
+    shares = rehearsal.commands[:, :-1] / np.maximum(counts, 1e-9)[:, None]
+    if has_rest:
+        shares[:, 0] += rehearsal.commands[:, -1] / np.maximum(counts, 1e-9)
+    confusion, tested = Confusion(classes, shares), np.flatnonzero((counts > 0) & (np.array(classes) != REST))
+    if len(tested) == 0:
+        return Assessment("untested", 0.0, 0.0, None, confusion, (), ["Record a few seconds of each gesture."])
+    heard, mistakes = shares.diagonal()[tested], shares * wrong_cells(classes)
+    wrong = float(mistakes[tested].sum(axis=1).mean())
+    starts = 60 * float(rehearsal.false_starts.sum()) / rehearsal.rest_seconds if rehearsal.rest_seconds else None
+    passed = (
+        word
+        for word, (mean, least, most_wrong, most_starts) in LEVELS.items()
+        if heard.mean() >= mean and heard.min() >= least and wrong <= most_wrong and (starts or 0) <= most_starts
+    )
+    verdict = next((word for word in passed if not (faint and word == "good")), "poor")
+
+    advice, pair = ["Do not drive anything with it."] * (verdict == "poor"), ()
+    started = [name for name, count in zip(classes, rehearsal.false_starts, strict=True) if count]
+    if near := list(dict.fromkeys([*faint, *started])):
+        cause = f", and {_quoted(started)} started at rest" * bool(started)
+        advice.append(f"{_quoted(near)} {'are' if near[1:] else 'is'} too close to rest{cause}.")
+        advice.append("Make it more firmly, move the band over the muscle that does it, or drop it.")
+        pair = tuple(near[:2])
+    cued, said = np.unravel_index(mistakes[tested].argmax(), (len(tested), len(classes)))
+    if (share := mistakes[tested[cued], said]) >= CONFUSED:
+        advice.append(f"“{classes[tested[cued]]}” is taken for “{classes[said]}” {share:.0%} of the time.")
+        advice.append("Record the two again and make them more different, or drop one.")
+        pair = tuple(classes[k] for k in sorted((tested[cued], said)))
+    elif heard.min() < LEVELS["good"][1] and (worst := classes[tested[heard.argmin()]]) not in near:
+        like = np.where(np.arange(len(classes)) == classes.index(worst), 0, rehearsal.likeness[classes.index(worst)])
+        rival = (
+            (classes[like.argmax()],)
+            if like.max() > CONFUSED * counts[classes.index(worst)] and classes[like.argmax()] != REST
+            else ()
+        )
+        cause = f": it looks like {_quoted(rival)}" * bool(rival)
+        advice.append(f"“{worst}” is heard {heard.min():.0%} of the time{cause}.")
+        advice.append("Record it again, the same way each time and unlike the others, or drop it.")
+        pair = tuple(sorted((worst, *rival), key=classes.index))
+    return Assessment(verdict, float(heard.mean()), wrong, starts, confusion, pair, advice)
+
+
+def assess(profile: Profile) -> Assessment:
+    fitted = fitted_of(profile)
+    result = grade(fitted.classes, fitted.rehearsal, too_close_to_rest(fitted))
+    advice = list(result.advice)
+    if lone := [name for name, count in Counter(trial.gesture for trial in profile.trials).items() if count == 1]:
+        advice.append(f"With one repetition of {', '.join(lone)}, these figures are too kind. Record three.")
+    if unused := [str(number) for number, gain in enumerate(fitted.settings.gain, 1) if gain == 0]:
+        advice.append(f"No signal on channel {', '.join(unused)}, so it is not used. Check its lead.")
+    if REST not in fitted.classes:
+        advice.append("Rest was not recorded. Record it before driving anything.")
+    return replace(result, advice=advice or ["Every gesture is heard. Expect less once the band or the arm has moved."])

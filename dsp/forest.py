@@ -1,0 +1,88 @@
+"""A forest of decision trees at run time."""
+
+from typing import Any
+
+import numpy as np
+
+from .kernel import Array, kernel
+
+NODE = np.dtype([("cue", np.int32), ("right", np.int32), ("threshold", np.float32), ("left_share", np.float32)])
+"""The left child is the next node. In a leaf `cue` is negative, and `right` is the class."""
+SMALLEST_SHARE = 1 / 16
+"""Of a tree's vote. A path that failed channels have thinned further is given up."""
+
+
+@kernel
+def gather_cues(features: Array, level_columns: Array, usable: Array, coordinates: Array, out: Array) -> None:
+    """For each row of `level_columns`: the log levels, the same less their mean, and that mean.
+
+    The first `coordinates` fill the remainder. What a failed channel would have given is NaN.
+    """
+    n_channels, position = len(usable), 0
+    for columns in level_columns:
+        total, count = 0.0, 0
+        for channel in range(n_channels):
+            total += features[columns[channel]] if usable[channel] else 0.0
+            count += usable[channel]
+        mean = total / max(count, 1)
+        for channel in range(n_channels):
+            level = features[columns[channel]] if usable[channel] else np.nan
+            out[position + channel], out[position + n_channels + channel] = level, level - mean
+        out[position + 2 * n_channels] = mean
+        position += 2 * n_channels + 1
+    for i in range(len(out) - position):
+        out[position + i] = coordinates[i]
+
+
+@kernel
+def poll_trees(cues: Array, nodes: Array, roots: Array, votes: Array) -> None:
+    """Fill `votes` with the share of the trees for each class.
+
+    At a cue that is NaN a vote goes both ways, as the training examples did. All trees take a step in turn, so that
+    their waits for memory overlap.
+    """
+    votes[:] = 0.0
+    places = np.empty(int(len(roots) / SMALLEST_SHARE), dtype=np.int64)
+    shares = np.empty(len(places))
+    n_walking = len(roots)
+    for tree in range(n_walking):
+        places[tree], shares[tree] = roots[tree], 1.0
+    while n_walking:
+        i = 0
+        while i < n_walking:
+            node: Any = nodes[places[i]]
+            if node.cue >= 0 and cues[node.cue] == cues[node.cue]:
+                places[i] += 1 + (cues[node.cue] > node.threshold) * (node.right - places[i] - 1)
+                i += 1
+                continue
+            place, share = places[i], shares[i]
+            n_walking -= 1
+            places[i], shares[i] = places[n_walking], shares[n_walking]
+            if node.cue < 0:
+                votes[node.right] += share / len(roots)
+                continue
+            for child, part in ((place + 1, share * node.left_share), (node.right + 0, share * (1 - node.left_share))):
+                if part >= SMALLEST_SHARE and n_walking < len(places):
+                    places[n_walking], shares[n_walking] = child, part
+                    n_walking += 1
+
+
+@kernel
+def score_forest(
+    features: Array,
+    coordinates: Array,
+    level_columns: Array,
+    usable: Array,
+    n_cues: int,
+    nodes: Array,
+    roots: Array,
+    votes: Array,
+) -> float:
+    """Fill `votes` with the log of each class's share of the trees; return the log odds against the leader."""
+    cues = np.empty(n_cues, dtype=np.float32)
+    gather_cues(features, level_columns, usable, coordinates, cues)
+    poll_trees(cues, nodes, roots, votes)
+    top = min(max(votes.max(), 1e-3), 1 - 1e-3)
+    for k in range(len(votes)):
+        votes[k] = np.log(votes[k] + 1e-9)
+    return np.log((1 - top) / top)

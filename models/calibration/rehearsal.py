@@ -1,0 +1,96 @@
+"""Play each trial to a recogniser that has not seen it, and count what would have been commanded."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ...dsp.kernel import Array
+from ..classifiers.evidence import Judge
+from ..names import REST
+from ..policy import Policy
+from ..signal.front_end import FrontEnd
+from ..signal.survey import windows_of
+from ..stored_arrays import require_shape
+from ..trial import Trial
+from .examples import Examples
+
+ANSWER_SECONDS = 0.4
+"""A held gesture counts as unheard only from so long after it began."""
+MOST_TRIALS = 12
+"""Of each gesture, the newest."""
+
+
+@dataclass(eq=False)
+class Rehearsal:
+    commands: Array
+    """Cued x commanded class, with a last column for nothing at all. Each held-out trial adds 1 to its row."""
+    likeness: Array
+    """Cued x leading class, commanded or not, likewise."""
+    false_starts: Array
+    """Per class, how often it started in a rest trial."""
+    rest_seconds: float = 0.0
+
+    @classmethod
+    def empty(cls, n_classes: int) -> Self:
+        return cls(np.zeros((n_classes, n_classes + 1)), np.zeros((n_classes, n_classes)), np.zeros(n_classes))
+
+    def add_gesture(self, label: int, said: Array, leaders: Array, due: Array, is_brief: bool) -> None:
+        """`said` is each command, or -1. A held gesture is `due` in some decisions; a brief one need come only once."""
+        if is_brief:
+            said = np.unique(said[said >= 0]) if said.max() >= 0 else said
+        else:
+            said = said[due | ((said >= 0) & (said != label) & (np.cumsum(due[::-1])[::-1] > 0))]
+        np.add.at(self.commands[label], said, 1 / max(len(said), 1))
+        np.add.at(self.likeness[label], leaders[due], 1 / max(due.sum(), 1))
+
+    def add_rest(self, said: Array, hop_seconds: float) -> None:
+        np.add.at(self.commands[0], said, 1 / len(said))
+        np.add.at(self.false_starts, said[(np.diff(said, prepend=-1) != 0) & (said >= 0)], 1)
+        self.rest_seconds += len(said) * hop_seconds
+
+    def check(self, n_classes: int) -> None:
+        require_shape(self.commands, n_classes, n_classes + 1)
+        require_shape(self.likeness, n_classes, n_classes)
+        require_shape(self.false_starts, n_classes)
+
+
+def rehearse(
+    trials: Sequence[Trial],
+    classes: Sequence[str],
+    examples: Examples,
+    judges: Mapping[int, Judge],
+    policy: Policy,
+    front_end: FrontEnd,
+    choices: Array | None = None,
+) -> Rehearsal:
+    """`judges` are by fold. `choices` are another method's held-out ones for each example, if it is in use."""
+    result, settings = Rehearsal.empty(len(classes)), front_end.settings
+    for number in np.unique(examples.trials)[::-1]:
+        label, rows = classes.index(trials[number].gesture), np.flatnonzero(examples.trials == number)
+        taught, is_rest = examples.ends[rows], classes[label] == REST
+        own = taught[examples.labels[rows] == label]
+        if len(own) == 0 or (result.commands[label].sum() > MOST_TRIALS - 0.5 and not is_rest):
+            continue
+        policy.restart(await_rest=False)
+        played = []
+        for end in windows_of(trials[number].samples, front_end):
+            row = int(rows[min(taught.searchsorted(end), len(rows) - 1)])
+            if end >= taught[0] and (judge := judges.get(examples.folds[row])):
+                if not played:
+                    judge.restart()
+                judge.weigh()
+                if choices is not None:
+                    judge.evidence.follow(choices[row])
+                policy.decide(judge.evidence)
+                played.append((end, -1 if policy.command is None else policy.command, judge.evidence.best))
+        if not played:
+            continue
+        ends, said, leaders = np.transpose(played)
+        if is_rest:
+            result.add_rest(said, settings.hop_seconds)
+        else:
+            due = (ends >= min(own[0] + ANSWER_SECONDS * settings.rate, (own[0] + own[-1]) / 2)) & (ends <= own[-1])
+            result.add_gesture(label, said, leaders, due, examples.is_brief[label])
+    return result

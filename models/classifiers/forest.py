@@ -1,0 +1,83 @@
+"""Extremely randomised trees, on the channels' levels and the discriminant's coordinates. Few agreeing is doubt."""
+
+from typing import Any
+
+import numpy as np
+
+from ...dsp.forest import NODE, gather_cues, score_forest
+from ...dsp.kernel import Array
+from ..signal.layout import FeatureLayout
+from ..stored_arrays import require_shape
+from .base import Arrays, BaseClassifier, Lesson
+from .space import Space
+
+N_TREES, N_TRIAL_TREES = 96, 16
+MOST_TREES = 1000
+N_COORDINATES = 12
+"""The later ones hold little but noise."""
+BLUR = 0.7
+"""Added to the coordinates in training. The space was fitted to those very windows, so new ones scatter more."""
+INTERFERENCE_WEIGHT = 1.0
+"""Of all interference together, as each class has."""
+
+
+def _n_cues(layout: FeatureLayout, space: Space) -> int:
+    return len(layout.level_columns) * (2 * layout.n_channels + 1) + min(space.rank, N_COORDINATES)
+
+
+def flatten(forest: Any) -> Arrays:
+    """A fitted scikit-learn forest as arrays. Its trees are numbered depth first, so a left child comes next."""
+    trees = [estimator.tree_ for estimator in forest.estimators_]
+    roots = np.cumsum([0, *(tree.node_count for tree in trees[:-1])])
+    links, splits = [], []
+    for root, tree in zip(roots, trees, strict=True):
+        is_leaf, weights = tree.children_left < 0, tree.weighted_n_node_samples
+        right = np.where(is_leaf, forest.classes_[tree.value[:, 0].argmax(axis=1)], root + tree.children_right)
+        links.append(np.column_stack([np.where(is_leaf, -1, tree.feature), right]))
+        splits.append(np.column_stack([tree.threshold, weights[tree.children_left] / weights * ~is_leaf]))
+    return {"roots": roots, "links": np.vstack(links).astype(np.int32), "splits": np.vstack(splits).astype(np.float32)}
+
+
+def as_nodes(arrays: Arrays) -> Array:
+    return np.hstack([arrays["links"], arrays["splits"].view(np.int32)]).view(NODE).ravel()
+
+
+class Forest(BaseClassifier):
+    name = "forest"
+    reliability = 0.96
+    allowed_misfit, is_relative, steepness = -1.25, False, 1.0  # half believed when 78 % of its trees agree
+
+    @classmethod
+    def fit(cls, lesson: Lesson, space: Space, is_final: bool) -> Arrays:
+        from sklearn.ensemble import ExtraTreesClassifier  # training only: slow to import
+
+        features, n_stray = np.vstack([lesson.features, lesson.interference]), len(lesson.interference)
+        coordinates = np.ascontiguousarray(space.place(features)[:, :N_COORDINATES])
+        coordinates += np.random.default_rng(0).normal(0, BLUR, coordinates.shape)
+        cues = np.empty((len(features), _n_cues(lesson.layout, space)), dtype=np.float32)
+        for row in range(len(features)):
+            gather_cues(features[row], lesson.layout.level_columns, lesson.used, coordinates[row], cues[row])
+        weights = 1 / np.bincount(lesson.labels)[lesson.labels]
+        weights = np.append(weights, np.full(n_stray, INTERFERENCE_WEIGHT / max(n_stray, 1)))
+        forest = ExtraTreesClassifier(N_TREES if is_final else N_TRIAL_TREES, min_samples_leaf=2, random_state=0)
+        return flatten(forest.fit(np.nan_to_num(cues), np.pad(lesson.labels, (0, n_stray)), weights))
+
+    def __init__(self, arrays: Arrays, space: Space, layout: FeatureLayout, n_classes: int) -> None:
+        super().__init__(arrays, space, layout, n_classes)
+        self._roots, links, splits = arrays["roots"], arrays["links"], arrays["splits"]
+        require_shape(self._roots, min(max(len(self._roots), 1), MOST_TREES), dtype=np.int64)
+        require_shape(links, len(links), 2, dtype=np.int32)
+        require_shape(splits, len(links), 2, dtype=np.float32)
+        self._n_cues = _n_cues(layout, space)
+        (cue, right), here = links.T, np.arange(len(links))
+        is_sound = np.where(cue < 0, (right >= 0) & (right < n_classes), (right > here) & (right < len(links)))
+        shares_fit = ((splits[:, 1] >= 0) & (splits[:, 1] <= 1)).all()
+        if not (is_sound.all() and shares_fit and cue.max() < self._n_cues and np.isin(self._roots, here).all()):
+            raise ValueError("the trees are not valid")
+        self._nodes = as_nodes(arrays)
+        self._level_columns = layout.level_columns
+
+    def score(self, features: Array, coordinates: Array, out: Array) -> float:
+        return score_forest(
+            features, coordinates, self._level_columns, self._usable, self._n_cues, self._nodes, self._roots, out
+        )

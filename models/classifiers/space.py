@@ -1,0 +1,129 @@
+"""The few directions in which the classes differ: shrinkage LDA, made ready for every likely loss of channels."""
+
+import itertools
+import math
+import warnings
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ...dsp.kernel import Array
+from ..signal.layout import FeatureLayout
+from ..stored_arrays import require_shape
+
+SHRINKAGE = 0.06
+"""Of the pooled covariance, towards a sphere."""
+MAX_RANK = 24
+MOST_VARIANTS = 100
+"""Enough for every loss that leaves over half of eight channels."""
+FEWEST_IN_COMPONENT = 4
+MODES_OF_ACTIVITY = 5
+"""Rest gets so many components if its level varies by more than a factor of e, as everyday activity does."""
+
+
+def _modes(levels: Array) -> Array:
+    from scipy.cluster.vq import kmeans2  # training only
+
+    loudness = levels.mean(axis=1)
+    count = MODES_OF_ACTIVITY if np.ptp(np.quantile(loudness, [0.05, 0.95])) > 1 else 2
+    seeds = [levels[part].mean(axis=0) for part in np.array_split(np.argsort(loudness), count) if len(part)]
+    with warnings.catch_warnings(action="ignore"):  # a mode may end up empty
+        return kmeans2(levels, np.array(seeds), minit="matrix")[1]
+
+
+def split_components(labels: Array, rising: Array, levels: Array, has_rest: bool) -> tuple[Array, Array]:
+    """Rest has its modes. A gesture has its rise and its hold, or else its weaker and stronger half.
+
+    Returns each window's component and each component's class.
+    """
+    components, owners = np.zeros(len(labels), dtype=np.int64), []
+    for label in np.unique(labels):
+        own = labels == label
+        modes = rising[own].astype(np.int64)
+        if has_rest and label == 0:
+            modes = _modes(levels[own])
+        elif np.bincount(modes, minlength=2).min() < FEWEST_IN_COMPONENT:
+            modes = 2 * np.argsort(np.argsort(levels[own].mean(axis=1), kind="stable")) // own.sum()
+        counts = np.bincount(modes)
+        modes = np.unique(np.where(counts[modes] < FEWEST_IN_COMPONENT, counts.argmax(), modes), return_inverse=True)[1]
+        components[own] = len(owners) + modes
+        owners += [label] * (modes.max() + 1)
+    return components, np.array(owners, dtype=np.int64)
+
+
+def likely_losses(used: Array) -> Array:
+    """Variants x channels: all that are `used`, then without each one, each two and so on, as far as is affordable."""
+    channels, variants = np.flatnonzero(used), []
+    for n_lost in range((len(channels) + 1) // 2):
+        if len(variants) + math.comb(len(channels), n_lost) > MOST_VARIANTS:
+            break
+        variants += [used & ~np.isin(range(len(used)), lost) for lost in itertools.combinations(channels, n_lost)]
+    return np.array(variants)
+
+
+def shrunk(covariance: Array, kept: Array) -> Array:
+    sphere = (SHRINKAGE * covariance.diagonal().mean() + 1e-9) * np.eye(kept.sum())
+    return (1 - SHRINKAGE) * covariance[np.ix_(kept, kept)] + sphere
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    owners: Array
+    """Each component's class."""
+    means: Array
+    covariance: Array
+    """Pooled over the components, before shrinkage."""
+    variants: Array
+    """Variants x channels: those that each one uses."""
+    projections: Array
+    """Variants x rank x (features + 1). All lead into one space, with the components at the same places."""
+    blurs: Array
+    """Per variant, the covariance that its loss of channels adds there to the identity."""
+
+    @classmethod
+    def fit(cls, features: Array, components: Array, owners: Array, layout: FeatureLayout, variants: Array) -> Self:
+        from scipy import linalg
+        from sklearn.covariance import EmpiricalCovariance  # training only: slow to import
+
+        means = np.array([features[components == component].mean(axis=0) for component in range(len(owners))])
+        pooled = EmpiricalCovariance(store_precision=False, assume_centered=True).fit(features - means[components])
+        covariance = np.asarray(pooled.covariance_)
+        rank = min(len(owners) - 1, MAX_RANK, layout.features_of(variants[0]).sum())
+        projections, blurs = np.zeros((len(variants), rank, layout.size + 1)), np.zeros((len(variants), rank, rank))
+        centres = np.empty(0)
+        for number, usable in enumerate(variants):
+            kept, seen = layout.features_of(usable), layout.as_seen_by(usable, means) if number else means
+            offsets = (seen - seen.mean(axis=0))[:, kept]
+            scorers = linalg.cho_solve(linalg.cho_factor(shrunk(covariance, kept)), offsets.T).T
+            spreads, axes = np.linalg.eigh(offsets @ scorers.T)
+            spreads = np.maximum(spreads, 1e-6 * spreads[-1] + 1e-12)
+            if number == 0:
+                centres = (axes * np.sqrt(spreads))[:, ::-1][:, :rank]
+                centres *= np.sign(centres[np.abs(centres).argmax(axis=0), range(rank)])  # so that units change nothing
+            # Of all maps that put the components there, the one with the least noise.
+            mixing = centres.T @ (axes / spreads) @ axes.T
+            projections[number][:, :-1][:, kept] = mixing @ scorers
+            projections[number][:, -1] = -projections[number][:, :-1] @ seen.mean(axis=0)
+            noises, directions = np.linalg.eigh(mixing @ centres)
+            blurs[number] = (directions * np.maximum(noises - 1, 0)) @ directions.T
+        return cls(owners, means, covariance.astype(np.float32), variants, projections.astype(np.float32), blurs)
+
+    @property
+    def rank(self) -> int:
+        return self.projections.shape[1]
+
+    def place(self, features: Array) -> Array:
+        """The coordinates of many windows, with all channels."""
+        return features @ self.projections[0, :, :-1].T + self.projections[0, :, -1]
+
+    def check(self, layout: FeatureLayout, n_classes: int) -> None:
+        n_components, n_variants = len(self.owners), len(self.variants)
+        require_shape(self.owners, n_components, dtype=np.int64)
+        require_shape(self.means, n_components, layout.size)
+        require_shape(self.covariance, layout.size, layout.size, dtype=np.float32)
+        require_shape(self.variants, max(n_variants, 1), layout.n_channels, dtype=np.bool_)
+        require_shape(self.projections, n_variants, max(self.rank, 1), layout.size + 1, dtype=np.float32)
+        require_shape(self.blurs, n_variants, self.rank, self.rank)
+        if set(self.owners.tolist()) != set(range(n_classes)):
+            raise ValueError("the components do not match the gestures")

@@ -1,0 +1,162 @@
+"""From evidence to a command: start on clear evidence, hold steadily, release fast, and rest when in doubt."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ..dsp import commands
+from ..dsp.kernel import Array
+from ..dsp.onset import detect_onset
+from .classifiers.evidence import Evidence
+from .names import REST, parts_of
+from .signal.front_end import FrontEnd
+from .signal.onset import Onset
+from .stored_arrays import require_shape
+
+BAR, NEEDED = 0.86, 1.25
+"""Belief above the bar adds up, by 1 in 20 ms at the most. So much starts a movement."""
+BRIEF_NEEDED = 2.0
+"""For a gesture that was calibrated as a brief one, since everyday movements are brief too."""
+LEAST_FULL_EFFORT = 1.5
+"""If calibration saw one steady effort only, leave room above it."""
+WEAKEST_STRENGTH = 0.02
+SEEN_AT_REST_SECONDS = 0.1
+
+
+def movements_of(classes: Sequence[str]) -> tuple[list[int], Array]:
+    """The classes that are single movements, and for each a mask of the classes that contain it."""
+    parts = [parts_of(name, classes) for name in classes]
+    singles = [k for k, name in enumerate(classes) if name != REST and parts[k] == (name,)]
+    return singles, np.array([[classes[single] in own for own in parts] for single in singles])
+
+
+@dataclass(frozen=True, eq=False)
+class Efforts:
+    """How hard the wearer makes each class. An effort of 1 is the usual one."""
+
+    patterns: Array
+    """Classes x channels: the usual level of each channel."""
+    full: Array
+    """What gives strength 1."""
+    is_brief: Array
+
+    @classmethod
+    def learn(
+        cls, classes: Sequence[str], levels: Array, labels: Array, is_brief: Array, onset: Onset, used: Array
+    ) -> Self:
+        patterns = np.array([np.median(levels[labels == k], axis=0) for k in range(len(classes))]) + 1e-9
+        pairs = zip(levels, patterns[labels], strict=True)
+        efforts = [commands.project_effort(row, onset.rest_levels, pattern, used) for row, pattern in pairs]
+        full = [np.quantile(np.compress(labels == k, efforts), 0.98) for k in range(len(classes))]
+        return cls(patterns, np.maximum(full, LEAST_FULL_EFFORT), is_brief)
+
+    def check(self, n_classes: int, n_channels: int) -> None:
+        require_shape(self.patterns, n_classes, n_channels)
+        require_shape(self.full, n_classes)
+        require_shape(self.is_brief, n_classes, dtype=np.bool_)
+        if not 0 < self.patterns.min() <= self.patterns.max() < 1e30 or self.full.min() < 1:
+            raise ValueError("the gestures' levels are not valid")
+
+
+class Policy:
+    """The running state of one stream's command."""
+
+    def __init__(
+        self, classes: Sequence[str], onset: Onset, efforts: Efforts, front_end: FrontEnd, usable: Array
+    ) -> None:
+        self._classes, self._onset, self._efforts = classes, onset, efforts
+        self._front_end, self._usable = front_end, usable
+        self._singles, self._members = movements_of(classes)
+        self._patterns = efforts.patterns[self._singles]
+        self._has_rest = REST in classes
+        self._hop_seconds = front_end.settings.hop_seconds
+        self._state = np.zeros((4, len(self._singles)))
+        self._rest_needed = 0.0
+        self.set_responsiveness(0.5)
+        self.restart(await_rest=False)
+
+    def set_responsiveness(self, responsiveness: float) -> None:
+        """0 waits for clearer evidence, and more of it; 1 acts on less."""
+        lean = 2 ** (2 * responsiveness - 1)
+        self._needed = np.where(self._efforts.is_brief[self._singles], BRIEF_NEEDED, NEEDED) / lean
+        self.bar = 1 - (1 - BAR) * lean
+
+    def restart(self, await_rest: bool) -> None:
+        """Drop the command and its evidence; if asked, command nothing until the wearer has rested."""
+        self.onset = False
+        self.reason = ""
+        """Why nothing is commanded although the wearer is not at rest; otherwise empty."""
+        self._drop()
+        if await_rest and self._has_rest:
+            self._rest_needed = self._hop_seconds  # a whole fresh window at rest is proof enough
+
+    def _drop(self) -> None:
+        self.command: int | None = None
+        self.parts: dict[str, float] = {}
+        """The strength of each commanded movement. A new mapping at every change."""
+        self._state[:] = 0
+        self._state[commands.IDLE_SECONDS] = commands.AFTERMATH_SECONDS
+
+    def decide(self, evidence: Evidence) -> None:
+        """Take in the present window, and update `command`, `parts` and `reason`."""
+        front_end, onset = self._front_end, self._onset
+        self.onset = detect_onset(
+            front_end.recent_levels, onset.rest_levels, self._usable, onset.on, onset.off, self.onset
+        )
+        resting = evidence.calm > (0.5 if self.onset else 0)
+        if evidence.doubt >= 1:
+            self._drop()
+            self.reason = "the classifiers contradict each other"
+            return
+        if self._rest_needed > 0:
+            self._rest_needed = self._rest_needed - self._hop_seconds - 1e-9 if resting else SEEN_AT_REST_SECONDS
+            self.reason = "" if resting else "relax your arm to resume"
+            return
+        if commands.update_movements(
+            evidence.votes,
+            self._members,
+            self.bar,
+            self._needed,
+            self._patterns,
+            onset.rest_levels,
+            front_end.levels,
+            front_end.recent_levels,
+            self._usable,
+            self.onset,
+            self._hop_seconds,
+            self._state,
+        ):
+            self._choose_command()
+        if self.command is not None:
+            self._measure_strengths(self.command)
+        if self.command is not None or resting or not self.onset:
+            self.reason = ""
+        elif evidence.trust[0] < 0.5:
+            self.reason = "this is like no calibrated gesture"
+        else:
+            self.reason = "the evidence is not clear enough"
+
+    def _choose_command(self) -> None:
+        """The calibrated class that holds most of the active movements, and no other."""
+        holds = self._state[commands.HOLD]
+        worth = np.where(holds > 0, 1 + holds, -1e3) @ self._members
+        self.command = int(worth.argmax()) if worth.max() > 0 else None
+        self._heeds = {}
+        if self.command is None:
+            self.parts = {}
+            return
+        # Each part's strength is read from the channels where it outweighs the others.
+        own = np.flatnonzero(self._members[:, self.command])
+        powers = self._patterns[own] ** 2
+        heeds = (powers / powers.sum(axis=0)) ** 2
+        self._heeds = {self._classes[self._singles[part]]: heed for part, heed in zip(own, heeds, strict=True)}
+
+    def _measure_strengths(self, command: int) -> None:
+        levels, rest, pattern = self._front_end.levels, self._onset.rest_levels, self._efforts.patterns[command]
+        before, self.parts, full = self.parts, {}, self._efforts.full.item(command)
+        for name, heed in self._heeds.items():
+            share = commands.project_effort(levels, rest, pattern, heed * self._usable) / full
+            strength = min(share, 1.0) if share > WEAKEST_STRENGTH else WEAKEST_STRENGTH
+            self.parts[name] = strength + 0.6 * (before.get(name, strength) - strength)
