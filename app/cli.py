@@ -51,6 +51,7 @@ def calibrate(
     ] = False,
     add: Annotated[str | None, typer.Option(metavar="A,B", help="Add gestures to a profile.")] = None,
     method: Annotated[str, typer.Option(metavar="NAME", help="One that `myofuse methods` lists.")] = "default",
+    joint: opt.Joint = None,
     no_gui: opt.NoGui = False,
     from_files: Annotated[bool, typer.Option("--from", help="Use the files or folders that follow.")] = False,
     rate: opt.Rate = None,
@@ -72,7 +73,7 @@ def calibrate(
     from .commands.source_options import SourceOptions
     from .recordings.datasets import Labelling
 
-    task = Task(gestures, add, refresh, positions, method)
+    task = Task(gestures, add, refresh, positions, method, joint or [])
     if paths:
         calibrate_from_files(
             wearer, paths, task, ReadOptions(rate, channels, encoding=encoding, stream=stream), Labelling(pattern, rest)
@@ -102,6 +103,7 @@ def run(
     no_gui: opt.NoGui = False,
     jsonl: Annotated[bool, typer.Option("--jsonl", help="Print each decision as JSON, and nothing else.")] = False,
     outlet: opt.Outlet = "myofuse",
+    joint: opt.Joint = None,
     record: Annotated[Path | None, typer.Option(metavar="FILE", help="Save samples and decisions as CSV.")] = None,
     seconds: opt.Seconds = None,
     fast: Annotated[
@@ -117,7 +119,7 @@ def run(
     from .live.run_settings import RunSettings
 
     settings = RunSettings(not no_gui, jsonl, outlet, record, seconds, responsiveness)
-    run(wearer, SourceOptions(source, rate, channels, baud, lsl_scope, stream), settings, fast)
+    run(wearer, SourceOptions(source, rate, channels, baud, lsl_scope, stream), settings, joint or [], fast)
 
 
 @app.command()
@@ -134,7 +136,8 @@ def listen(
 def practice(
     wearer: opt.Wearer,
     source: opt.Source = None,
-    task: Annotated[opt.PracticeTask | None, typer.Option(help="By default, both.")] = None,
+    task: Annotated[opt.PracticeTask | None, typer.Option(help="By default, all that the gestures allow.")] = None,
+    joint: opt.Joint = None,
     rate: opt.Rate = None,
     channels: opt.Channels = None,
     baud: opt.Baud = None,
@@ -142,11 +145,18 @@ def practice(
     no_gui: opt.NoGui = False,
     lsl_scope: opt.LslScope = opt.Scope.MACHINE,
 ) -> None:
-    """The Motion Test and a cursor task, with saved results. Publishes nothing."""
+    """The Motion Test, a cursor task and the target test, with saved results. Publishes nothing."""
     from .commands.practice import practice
     from .commands.source_options import SourceOptions
 
-    practice(wearer, SourceOptions(source, rate, channels, baud, lsl_scope), task, responsiveness, gui=not no_gui)
+    practice(
+        wearer,
+        SourceOptions(source, rate, channels, baud, lsl_scope),
+        task,
+        joint or [],
+        responsiveness,
+        gui=not no_gui,
+    )
 
 
 @app.command()

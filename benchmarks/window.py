@@ -3,6 +3,7 @@
 import time
 
 from myofuse.app.commands.demo import simulated_trials
+from myofuse.app.commands.joint_options import joints_for
 from myofuse.app.live.controls import Controls
 from myofuse.app.live.window_link import FRAME_SECONDS
 from myofuse.app.windows.live_window import LiveWindow
@@ -30,7 +31,7 @@ def measure(app, window, draw, seconds):
 def main():
     app = application()
     profile = calibrate(simulated_trials(Forearm(8, 4000, seed=1)), 4000)
-    loop = LiveLoop(Pipeline(profile), Simulator(8, 4000), None, print)
+    loop = LiveLoop(Pipeline(profile, joints_for(profile)), Simulator(8, 4000), None, print)
     controls = Controls(loop, None, print)
     loop.start()
     empty, live = Window("empty"), LiveWindow(controls.scene, controls.act)

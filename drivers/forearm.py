@@ -21,12 +21,17 @@ SYNERGIES = {
 }
 
 
+_TURNS = {"pronation": (0.2, 0.0, 0.1, 0.7, 0.0, 0.0, 0.0, 0.9), "supination": (0.0, 0.6, 0.0, 0.0, 0.8, 0.1, 0.0, 0.7)}
+
+
 def synergy(gesture: str) -> Array:
-    """Any other name gets a pattern of its own, the same every time."""
+    """`a+b` drives the muscles of both. Any other name gets a pattern of its own, the same every time."""
+    if "+" in gesture.strip("+"):
+        return np.sqrt(sum(synergy(part.strip()) ** 2 for part in gesture.split("+") if part))
     if gesture == "rest":
         return np.zeros(N_MUSCLES)
-    if gesture in SYNERGIES:
-        return np.array(SYNERGIES[gesture])
+    if known := (SYNERGIES | _TURNS).get(gesture):
+        return np.array(known)
     drive = np.random.default_rng(zlib.crc32(gesture.encode())).random(N_MUSCLES) ** 2
     return drive / drive.max()
 

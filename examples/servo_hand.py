@@ -1,11 +1,10 @@
-"""Drive a five-servo hand over a serial port, from `myofuse run`.
+"""Drive a hand with three servos over a serial port, from `myofuse run`.
 
     python examples/servo_hand.py PORT [--outlet NAME]
 
-Fifty times a second it sends five angles, thumb first, like "90,0,0,0,0". A gesture moves the fingers
-towards its pose, as fast as its strength asks. On anything else they stay where they are, so a lost
-signal neither crushes nor drops what the hand holds. Nor does a restart: the angles are kept in a
-file, and nothing is sent before the first gesture.
+Fifty times a second it sends the angles of grip, wrist and rotation, like "40,90,90". Each joint moves at the velocity
+that is published for it, and otherwise stays where it is, so a lost signal neither crushes nor drops what the hand
+holds. Nor does a restart: the angles are kept in a file, and nothing is sent before the first movement.
 """
 
 import argparse
@@ -17,27 +16,24 @@ from urllib.parse import quote
 import platformdirs
 import serial
 
-from myofuse.realtime import Command, GestureClient
+from myofuse.realtime import GestureClient
 
-POSES = {"open": (0, 0, 0, 0, 0), "fist": (150, 170, 170, 170, 170), "pinch": (110, 120, 0, 0, 0)}
+HOME = {"grip": 0.0, "wrist": 90.0, "rotation": 90.0}
 DEGREES_PER_SECOND = 180
 TICK_SECONDS = 0.02
 
 
-def moved(angles: list[float], command: Command) -> list[float]:
-    step = DEGREES_PER_SECOND * TICK_SECONDS * command.strength
-    pose = POSES.get(command.gesture, angles)
-    return [angle + max(-step, min(step, goal - angle)) for angle, goal in zip(angles, pose, strict=True)]
+def moved(angles: dict[str, float], velocities: dict[str, float]) -> dict[str, float]:
+    step = DEGREES_PER_SECOND * TICK_SECONDS
+    return {joint: min(max(angles[joint] + step * velocities.get(joint, 0), 0), 180) for joint in HOME}
 
 
-def remembered(memory: Path) -> list[float]:
+def remembered(memory: Path) -> dict[str, float]:
     try:
-        return [
-            min(max(float(angle), 0), 180) for angle, _ in zip(json.loads(memory.read_text()), range(5), strict=True)
-        ]
-    except (OSError, ValueError, TypeError):
-        print("The hand's pose is not known. The first gesture will start from an open hand.", flush=True)
-        return [0.0] * 5
+        return moved(json.loads(memory.read_text()), {})
+    except (OSError, ValueError, LookupError, TypeError):
+        print("The hand's posture is not known. The first movement will start from an open hand.", flush=True)
+        return HOME
 
 
 def drive(port: str, outlet: str) -> None:
@@ -47,12 +43,12 @@ def drive(port: str, outlet: str) -> None:
     hand.port, hand.dtr = port, False  # raising DTR resets many boards, whose servos then go home
     with hand, GestureClient(outlet) as client:
         while True:
-            if angles != (angles := moved(angles, client.command)):
+            if angles != (angles := moved(angles, client.joints)):
                 memory.with_suffix(".part").write_text(json.dumps(angles))
                 memory.with_suffix(".part").replace(memory)
                 has_moved = True
             if has_moved:
-                hand.write(",".join(f"{angle:.0f}" for angle in angles).encode() + b"\n")
+                hand.write(",".join(f"{angle:.0f}" for angle in angles.values()).encode() + b"\n")
             time.sleep(TICK_SECONDS)
 
 

@@ -27,6 +27,8 @@ class Profile:
     """The command-line options that opened the source at calibration."""
     _n_refreshed: int = field(default=0, repr=False)
     """How many of the last trials came from refreshes."""
+    _joints: dict[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
+    """Those that the user chose, each with its two movements."""
 
     @property
     def rate(self) -> float:
@@ -44,7 +46,9 @@ class Profile:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one file, atomically: after a failure an older file at `path` is intact."""
         recipe = self._fitted.method.recipe if self._fitted.method else None
-        contents = Contents(self.trials, self.rate, recipe, self.created, self._source, self._n_refreshed, self._fitted)
+        contents = Contents(
+            self.trials, self.rate, recipe, self.created, self._source, self._n_refreshed, self._joints, self._fitted
+        )
         archive.write(contents, Path(path))
 
     @classmethod
@@ -55,7 +59,7 @@ class Profile:
         """
         stored = archive.read(Path(path))
         fitted = stored.fitted or refitted(stored, Path(path))
-        return cls(stored.trials, fitted, stored.created, stored.source, stored.n_refreshed)
+        return cls(stored.trials, fitted, stored.created, stored.source, stored.n_refreshed, stored.joints)
 
 
 # The layers above reach a profile's private parts through these alone. As methods they would look public.
@@ -71,6 +75,14 @@ def source_of(profile: Profile) -> dict[str, str]:
 
 def with_source(profile: Profile, source: dict[str, str]) -> Profile:
     return replace(profile, _source=source)
+
+
+def joints_of(profile: Profile) -> dict[str, tuple[str, ...]]:
+    return profile._joints
+
+
+def with_joints(profile: Profile, joints: dict[str, tuple[str, ...]]) -> Profile:
+    return replace(profile, _joints=joints)
 
 
 def check_fit(profile: Profile, n_channels: int, rate: float) -> None:

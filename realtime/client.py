@@ -2,17 +2,29 @@
 
 import threading
 import time
-from dataclasses import dataclass
-from typing import Self
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self
 
 from ..drivers.lsl import Opened, open_inlet
 from ..drivers.lsl_scope import load_lsl
 from ..drivers.source import Origin
-from ..models.names import REST
+from ..models.names import REST, parts_of
 from .decision import State
-from .streams import AHEAD_SECONDS, CONTROL_TYPE, DEFAULT_NAME, FIXED_LABELS, ORIGIN_KEY, STATES, control_name
+from .streams import (
+    AHEAD_SECONDS,
+    CONTROL_TYPE,
+    DEFAULT_NAME,
+    FIXED_LABELS,
+    ORIGIN_KEY,
+    STATES,
+    control_name,
+    joints_name,
+)
 
 SEARCH_SECONDS = 0.6
+PAIRING_SECONDS = 0.005
+"""How long the joints' sample may lag behind the command's."""
 OLDEST_SECONDS = 0.3
 """Beyond the timeout. A decision on an older window was stuck in a queue, however recently it arrived."""
 
@@ -24,6 +36,8 @@ class Command:
     strength: float
     """0 to 1; 0 unless active."""
     state: State
+    parts: Mapping[str, float] = field(default_factory=dict, compare=False)
+    """The strength of each commanded single movement; empty unless active."""
 
 
 _SILENCE = Command(REST, 0.0, State.NO_SIGNAL)
@@ -40,8 +54,8 @@ class GestureClient:
         if not 0 < timeout < float("inf"):
             raise ValueError(f"The timeout is {timeout}. Give a positive number of seconds.")
         self._lsl = load_lsl(lsl_scope)
-        self._name, self._timeout = control_name(outlet), timeout
-        self._latest = (_SILENCE, 0.0)
+        self._name, self._timeout = outlet, timeout
+        self._latest: tuple[Command, dict[str, float], float] = (_SILENCE, {}, 0.0)
         self._has_wearer = False
         """Once it has followed a real signal, a simulated or replayed one must not move the hand."""
         self._closed = threading.Event()
@@ -51,8 +65,17 @@ class GestureClient:
     @property
     def command(self) -> Command:
         """What to do now. Never blocks."""
-        command, expiry = self._latest
-        return command if time.monotonic() < expiry and not self._closed.is_set() else _SILENCE
+        command, _, expiry = self._latest
+        return command if self._is_heard(expiry) else _SILENCE
+
+    @property
+    def joints(self) -> dict[str, float]:
+        """Each joint's velocity now, from -1 to 1: all 0 unless `command` is active. Empty until one is first heard."""
+        _, velocities, expiry = self._latest
+        return dict(velocities) if self._is_heard(expiry) else dict.fromkeys(velocities, 0.0)
+
+    def _is_heard(self, expiry: float) -> bool:
+        return time.monotonic() < expiry and not self._closed.is_set()
 
     def close(self) -> None:
         self._closed.set()
@@ -66,33 +89,53 @@ class GestureClient:
 
     def _run(self) -> None:
         while not self._closed.is_set():
-            streams = self._lsl.resolve_streams(SEARCH_SECONDS)
-            found = [s for s in streams if s.name() == self._name and s.type() == CONTROL_TYPE]
+            streams = [stream for stream in self._lsl.resolve_streams(SEARCH_SECONDS) if stream.type() == CONTROL_TYPE]
+            controls, joints = (
+                [s for s in streams if s.name() == name(self._name)] for name in (control_name, joints_name)
+            )
             # Of two recognisers with one name, either may be on someone else's arm.
-            if len(found) == 1:
+            if len(controls) == 1:
                 try:
-                    self._follow(open_inlet(found[0]))
+                    self._follow(open_inlet(controls[0]), open_inlet(joints[0]) if len(joints) == 1 else None)
                 except RuntimeError:
-                    self._latest = (_SILENCE, 0.0)
+                    self._latest = (_SILENCE, self._latest[1], 0.0)
 
-    def _follow(self, opened: Opened) -> None:
+    def _is_fresh(self, stamp: float) -> bool:
+        return -2 * AHEAD_SECONDS < self._lsl.local_clock() - stamp < self._timeout + OLDEST_SECONDS
+
+    def _follow(self, control: Opened, joints: Opened | None) -> None:
         """Until closed, or until the stream has been silent so long that another may have replaced it."""
-        inlet, labels, info = opened
-        is_real = info.desc().child_value(ORIGIN_KEY) in (Origin.REAL, "")  # release 0.1.0 does not say
-        if tuple(labels[: len(FIXED_LABELS)]) != FIXED_LABELS or (self._has_wearer and not is_real):
+        origins = {opened.info.desc().child_value(ORIGIN_KEY) for opened in (control, joints) if opened}
+        is_real = origins <= {Origin.REAL, ""}  # release 0.1.0 does not say
+        if tuple(control.labels[: len(FIXED_LABELS)]) != FIXED_LABELS or (self._has_wearer and not is_real):
             return
         self._has_wearer = is_real
-        gestures = labels[len(FIXED_LABELS) :]
-        last_heard = time.monotonic()
+        gestures = control.labels[len(FIXED_LABELS) :]
+        reader, last_heard = _JointReader(joints), time.monotonic()
         while not self._closed.is_set() and time.monotonic() - last_heard < 2 + self._timeout:
-            samples, stamps = inlet.pull_chunk(0.05, 256, min_samples=1)
+            samples, stamps = control.inlet.pull_chunk(0.05, 256, min_samples=1)
             if len(stamps):
                 last_heard = time.monotonic()
-                fresh = -2 * AHEAD_SECONDS < self._lsl.local_clock() - stamps[-1] < self._timeout + OLDEST_SECONDS
-                self._latest = (
-                    _decode(samples[-1].tolist(), gestures) if fresh else _SILENCE,
-                    last_heard + self._timeout,
-                )
+                command = _decode(samples[-1].tolist(), gestures) if self._is_fresh(stamps[-1]) else _SILENCE
+                velocities = reader.at(stamps[-1], self._timeout, command.state is State.ACTIVE)
+                self._latest = (command, velocities, last_heard + self._timeout)
+
+
+class _JointReader:
+    def __init__(self, opened: Opened | None) -> None:
+        self._inlet: Any = opened and opened.inlet
+        self._names = opened.labels if opened else []
+        self._values, self._stamp = [0.0] * len(self._names), 0.0
+
+    def at(self, stamp: float, timeout: float, is_active: bool) -> dict[str, float]:
+        """The velocities that go with the command of that `stamp`."""
+        for wait in (0.0, PAIRING_SECONDS):
+            if self._inlet and (not wait or (is_active and self._stamp < stamp - 1e-3)):
+                samples, stamps = self._inlet.pull_chunk(wait, 256, min_samples=1)
+                if len(stamps):
+                    self._values, self._stamp = samples[-1].tolist(), stamps[-1]
+        is_sound = is_active and abs(stamp - self._stamp) < timeout and all(abs(value) <= 1 for value in self._values)
+        return {name: value if is_sound else 0.0 for name, value in zip(self._names, self._values, strict=True)}
 
 
 def _decode(values: list[float], gestures: list[str]) -> Command:
@@ -105,4 +148,6 @@ def _decode(values: list[float], gestures: list[str]) -> Command:
         return Command(REST, 0.0, state)
     if index not in range(1, len(gestures) + 1) or not 0 <= strength <= 1:
         return _SILENCE
-    return Command(gestures[int(index) - 1], strength, state)
+    gesture, channels = gestures[int(index) - 1], dict(zip(gestures, values[len(FIXED_LABELS) :], strict=True))
+    parts = {name: channels[name] if 0 < channels[name] <= 1 else strength for name in parts_of(gesture, gestures)}
+    return Command(gesture, strength, state, parts)

@@ -1,6 +1,7 @@
 """What the recogniser says at each hop. Imports nothing heavy: a controller needs it too."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from ..models.names import REST
@@ -32,6 +33,8 @@ class Decision:
     """With `belief`, the Dempster-Shafer interval of the leading class."""
     conflict: float
     """0 to 1: how much the base classifiers disagree."""
+    parts: Mapping[str, float] = field(default_factory=dict, compare=False)
+    """The strength of each commanded single movement; empty unless active."""
 
 
 def without_evidence(sample: int, state: State) -> Decision:

@@ -28,6 +28,7 @@ class Engine:
         self.profile = profile
         self.classes = fitted.classes
         self.hop = fitted.settings.hop
+        self.hop_seconds = fitted.settings.hop_seconds
         self.front_end = FrontEnd(fitted.settings)
         self.health = HealthMonitor(fitted.health, self.front_end)
         self.judge = fitted.judge(self.front_end)
@@ -129,6 +130,7 @@ class Engine:
             _rounded(belief),
             _rounded(min(belief + evidence.doubt, 1.0)),
             _rounded(evidence.conflict),
+            parts,
         )
 
     def _bad_signal(self, reason: str) -> Decision:

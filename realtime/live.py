@@ -4,11 +4,11 @@ import math
 import queue
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from ..drivers.source import Source, SourceError
-from ..models.profile import check_fit, fitted_of
+from ..models.profile import check_fit
 from .acquisition import END, Acquisition
 from .decision import Decision, State, without_evidence
 from .name_claim import NameClaim
@@ -40,12 +40,14 @@ class LiveLoop:
         """Seconds from the newest sample's time to its decision."""
         self._notify, self._seconds = notify, seconds or math.inf
         self._last_arrival, self._next_beat, self._deadline = 0.0, 0.0, math.inf
-        self._hop_seconds = fitted_of(profile).settings.hop_seconds
+        self._hop_seconds = pipeline.engine.hop_seconds
         pipeline.apply(LIVE)
         self._claim, self._outlets = outlet, None
         if outlet:
             outlet.require_free()
-            self._outlets = Outlets(outlet.name, profile.gestures, 1 / self._hop_seconds, source.origin)
+            self._outlets = Outlets(
+                outlet.name, profile.gestures, list(pipeline.drive.joints), 1 / self._hop_seconds, source.origin
+            )
             pipeline.publish = partial(self._publish, self._outlets)
         self._requests: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
         """For the supervisor. None only wakes it."""
@@ -93,12 +95,12 @@ class LiveLoop:
             self._outlets.close(without_evidence(0, State.NO_SIGNAL), self.acquisition.clock())
         return self.acquisition.stop(timeout=0.2) and not self._thread.is_alive()
 
-    def _publish(self, outlets: Outlets, decision: Decision, stamp: float) -> None:
+    def _publish(self, outlets: Outlets, decision: Decision, velocities: Mapping[str, float], stamp: float) -> None:
         """If this very thread was frozen while deciding, the decision is now about the past."""
         age_limit = self.acquisition.flow.silence_limit + OLDEST_STAMP_SECONDS
         if decision.state is State.ACTIVE and self.acquisition.clock() - stamp > age_limit:
             decision = without_evidence(decision.sample, State.NO_SIGNAL)
-        outlets.publish(decision, stamp)
+        outlets.publish(decision, velocities, stamp)
 
     def _on_arrival(self) -> None:
         """Recognise in the acquisition thread. Handing each hop to another thread would cost more than the hop."""

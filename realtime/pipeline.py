@@ -1,6 +1,6 @@
 """The recogniser with its notes, its pause and its listeners. The live loop and fast replay share it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from ..models.names import REST
 from ..models.profile import Profile
 from .decision import Decision, State, without_evidence
 from .engine import Engine
+from .joints import JointDrive, Joints
 from .ring import GAP, RESTART
 
 RESPONSIVENESS = "responsiveness"
@@ -27,6 +28,8 @@ class Step(NamedTuple):
     published: Decision | None = None
     """Differs from `recognised` while the output is paused, and stands alone in a heartbeat."""
     note: str = ""
+    velocities: Mapping[str, float] = {}
+    """Of the joints, with `published`."""
 
 
 Listener = Callable[[Step], None]
@@ -34,10 +37,11 @@ Listener = Callable[[Step], None]
 
 
 class Pipeline:
-    def __init__(self, profile: Profile) -> None:
+    def __init__(self, profile: Profile, joints: Joints | None = None) -> None:
         self.engine = Engine(profile)
+        self.drive = JointDrive(joints or {})
         self.listeners: list[Listener] = []
-        self.publish: Callable[[Decision, float], None] = lambda decision, stamp: None
+        self.publish: Callable[[Decision, Mapping[str, float], float], None] = lambda *_: None
         self.paused = False
         self.responsiveness = 0.5
 
@@ -54,17 +58,18 @@ class Pipeline:
             recognised = published = next(iter(self.engine.push(piece)), None)
             if published:
                 if self.paused and published.state is State.ACTIVE:
-                    published = replace(published, gesture=REST, state=State.REST, strength=0.0)
-                self.publish(published, 0.0 if stamps is None else stamps[position - 1])
+                    published = replace(published, gesture=REST, state=State.REST, strength=0.0, parts={})
+                velocities = self.drive.follow(published.parts, self.engine.hop_seconds)
+                self.publish(published, velocities, 0.0 if stamps is None else stamps[position - 1])
                 decided = True
-            self._tell(Step(piece, recognised, published))
+            self._tell(Step(piece, recognised, published, velocities=self.drive.velocities))
         return decided
 
     def beat(self, stamp: float) -> None:
         """Say that there is no signal."""
         decision = without_evidence(self.engine.n_samples, State.NO_SIGNAL)
-        self.publish(decision, stamp)
-        self._tell(Step(published=decision))
+        self.publish(decision, self.drive.follow({}, 0), stamp)
+        self._tell(Step(published=decision, velocities=self.drive.velocities))
 
     def apply(self, note: str) -> None:
         """Act on a note. All that changes decisions comes this way, so that a recording can repeat it."""
@@ -72,6 +77,7 @@ class Pipeline:
         if word in (GAP, RESTART, LIVE):
             self.engine.is_live |= word == LIVE
             self.engine.restart(await_rest=word != GAP)
+            self.drive.follow({}, 0)
         elif word == RESPONSIVENESS and value.replace(".", "", 1).isdecimal():
             self.responsiveness = min(float(value), 1.0)
             self.engine.policy.set_responsiveness(self.responsiveness)

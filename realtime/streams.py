@@ -1,4 +1,4 @@
-"""The form of the two LSL output streams, shared by their outlets and the client."""
+"""The form of the LSL output streams, shared by their outlets and the client."""
 
 from .decision import State
 
@@ -18,3 +18,7 @@ def control_name(name: str) -> str:
 
 def events_name(name: str) -> str:
     return f"{name}-events"
+
+
+def joints_name(name: str) -> str:
+    return f"{name}-joints"

@@ -1,6 +1,7 @@
 """`myofuse calibrate`."""
 
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from ...drivers.lsl_scope import load_lsl
 from ...drivers.simulator import Simulator
 from ...models.learning import calibrate, method_of, refresh_with_placement, resolve_method
 from ...models.names import REST, class_names, gesture_name
-from ...models.profile import Profile, check_fit, source_of, with_source
+from ...models.profile import Profile, check_fit, joints_of, source_of, with_joints, with_source
 from ...models.trial import check_signal_form
 from ...realtime.acquisition import Acquisition
 from ..errors import UsageError
@@ -26,6 +27,7 @@ from ..terminal.compile_notice import announce_compilation
 from ..terminal.flow_view import print_screen
 from ..terminal.printing import note, say, shell_word
 from ..wearers import Wearer
+from .joint_options import parse_joints
 from .source_options import SourceOptions
 
 
@@ -38,6 +40,7 @@ class Task:
     refresh: bool = False
     n_positions: int = 1
     method: str = "default"
+    joints: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         if resolve_method(self.method) and (self.add or self.refresh):
@@ -49,6 +52,9 @@ class Task:
     def names(self) -> list[str]:
         items = (self.add or self.gestures or "").split(",")
         return list(dict.fromkeys(gesture_name(item) for item in items if item.strip()))
+
+    def jointed(self, profile: Profile, old: Profile | None) -> Profile:
+        return with_joints(profile, parse_joints(self.joints, profile.gestures) or (joints_of(old) if old else {}))
 
     def goal(self, old: Profile | None) -> goals.Goal:
         if old and self.refresh:
@@ -90,7 +96,7 @@ def calibrate_from_files(name: str, paths: list[Path], task: Task, options: Read
             profile = with_source(calibrate([*old.trials, *trials], old.rate, method=method_of(old)), source_of(old))
         else:
             profile = calibrate(trials, dataset.rate, method=task.method)
-    wearer.save(profile)
+    wearer.save(task.jointed(profile, old))
     _report_saved(name, wearer, profile, remark)
 
 
@@ -98,6 +104,10 @@ def calibrate_guided(name: str, task: Task, options: SourceOptions, gui: bool) -
     wearer = Wearer.named(name)
     old = wearer.load() if task.refresh or task.add else None
     goal = task.goal(old)
+    joints = parse_joints(
+        task.joints,
+        [*(old.gestures if old else ()), *dict.fromkeys(cue.gesture for cue in goal.plan if cue.gesture != REST)],
+    )
     wearer.prepare_folder()
     load_lsl(options.lsl_scope)
     presenter = Presenter(gui)
@@ -114,7 +124,7 @@ def calibrate_guided(name: str, task: Task, options: SourceOptions, gui: bool) -
     saved: list[Profile] = []
 
     def save(profile: Profile) -> None:
-        saved.append(with_source(profile, spec.as_text()))
+        saved.append(with_joints(with_source(profile, spec.as_text()), joints or (joints_of(old) if old else {})))
         wearer.save(saved[-1], keep_previous=len(saved) == 1)
 
     flow = CalibrationFlow(goal, feed, draft, save, presenter.attended)

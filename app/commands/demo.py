@@ -1,5 +1,7 @@
 """`myofuse demo`."""
 
+from collections.abc import Sequence
+
 from ...drivers.forearm import SYNERGIES, Forearm
 from ...drivers.simulator import Simulator
 from ...models.learning import calibrate
@@ -10,14 +12,17 @@ from ..live.live_run import run_live
 from ..live.run_settings import RunSettings
 from ..terminal.compile_notice import announce_compilation
 from ..terminal.printing import note
+from .joint_options import joints_for
+
+DEMO_GESTURES = (*SYNERGIES, "pronation", "supination", "fist+flexion", "open+extension")
 
 
-def simulated_trials(arm: Forearm) -> list[Trial]:
-    """Three rounds of every standard gesture, from light to firm, each after a rest."""
+def simulated_trials(arm: Forearm, gestures: Sequence[str] = tuple(SYNERGIES)) -> list[Trial]:
+    """Three rounds of every gesture, from light to firm, each after a rest."""
     return [
         Trial(arm.hold(name, seconds, effort), name)
         for effort in (0.35, 0.6, 0.9)
-        for gesture in SYNERGIES
+        for gesture in gestures
         for name, seconds in ((REST, 1.2), (gesture, 2.5))
     ]
 
@@ -25,7 +30,11 @@ def simulated_trials(arm: Forearm) -> list[Trial]:
 def demo(gui: bool, seconds: float | None, outlet: str) -> None:
     claim = NameClaim(outlet)
     note("Calibrating a simulated wearer...")
-    source = Simulator(seed=2)
+    source = Simulator(tour=DEMO_GESTURES, seed=2)
     with announce_compilation():
-        profile = calibrate(simulated_trials(Forearm(source.arm.n_channels, source.rate, seed=1)), source.rate)
-    run_live(None, profile, source, claim, RunSettings(gui=gui, outlet=outlet, seconds=seconds))
+        profile = calibrate(
+            simulated_trials(Forearm(source.arm.n_channels, source.rate, seed=1), DEMO_GESTURES), source.rate
+        )
+    run_live(
+        None, profile, source, claim, RunSettings(gui=gui, outlet=outlet, seconds=seconds, joints=joints_for(profile))
+    )

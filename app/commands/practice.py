@@ -9,24 +9,34 @@ from ...realtime.live import LiveLoop
 from ...realtime.pipeline import Pipeline
 from ..errors import UsageError
 from ..flows.practice.flow import PracticeFlow
+from ..flows.practice.target_test import target_test
 from ..flows.practice.tasks import cursor_task, motion_test
 from ..flows.window_or_terminal import Presenter
 from ..terminal.compile_notice import announce_compilation
 from ..terminal.flow_view import print_screen
 from ..terminal.printing import note
 from ..wearers import Wearer
+from .joint_options import joints_for, remembering_joints
 from .source_options import SourceOptions
 
 
-def practice(name: str, options: SourceOptions, task: str | None, responsiveness: float, gui: bool) -> None:
+def practice(
+    name: str, options: SourceOptions, task: str | None, joint_texts: list[str], responsiveness: float, gui: bool
+) -> None:
     wearer = Wearer.named(name)
-    profile = wearer.load()
+    profile = remembering_joints(wearer, wearer.load(), joint_texts)
     wearer.prepare_folder()
-    tasks = {"motion": motion_test(profile.gestures)} if task != "cursor" else {}
-    if task != "motion" and len(profile.gestures) >= 2:
-        tasks["cursor"] = cursor_task(profile.gestures)
-    if not tasks:
-        raise UsageError("The cursor task needs two gestures. Add one with `myofuse calibrate --add`.")
+    possible = {
+        "motion": motion_test(profile.gestures),
+        "cursor": cursor_task(profile.gestures) if len(profile.gestures) >= 2 else [],
+        "target": target_test(joints_for(profile), profile.gestures),
+    }
+    if not (tasks := {name: attempts for name, attempts in possible.items() if attempts and task in (None, name)}):
+        raise UsageError(
+            "The target test needs a joint. Name one with --joint NAME=PLUS/MINUS."
+            if task == "target"
+            else "The cursor task needs two gestures. Add one with `myofuse calibrate --add`."
+        )
     source, presenter = options.open(profile), Presenter(gui)
     with announce_compilation():
         pipeline = Pipeline(profile)

@@ -10,6 +10,7 @@ from ..shown.flow_screen import Screen
 from ..terminal.flow_view import print_screen
 from ..terminal.printing import say, shell_word, table
 from ..wearers import Wearer, data_folder
+from .joint_options import joints_for
 
 
 def _summary(profile: Profile) -> list[str]:
@@ -51,5 +52,7 @@ def profiles(name: str | None, restore: bool) -> None:
     source = " ".join(f"--{option} {shell_word(value)}" for option, value in source_of(profile).items())
     method = fitted_of(profile).method_name
     say(f"{wearer.path}\nCalibrated {made}: {signal}, {len(profile.trials)} trials, method {method}. {source}")
+    if joints := joints_for(profile):
+        say("Joints: " + ", ".join(f"{name}={plus}/{minus}" for name, (plus, minus) in joints.items()))
     result = assess(profile)
     print_screen(Screen(result.headline, result.figures, confusion=result.confusion, advice=result.advice))

@@ -15,6 +15,7 @@ class Scope(StrEnum):
 class PracticeTask(StrEnum):
     MOTION = "motion"
     CURSOR = "cursor"
+    TARGET = "target"
 
 
 def _positive(value: float | None) -> float | None:
@@ -53,7 +54,11 @@ NoGui = Annotated[bool, typer.Option("--no-gui", help="Use the terminal instead 
 Seconds = Annotated[float | None, typer.Option(metavar="N", callback=_positive, help="Stop after so many seconds.")]
 Outlet = Annotated[
     str,
-    typer.Option(metavar="NAME", callback=_stream_name, help="The LSL streams are NAME-control and NAME-events."),
+    typer.Option(metavar="NAME", callback=_stream_name, help="The LSL streams are NAME-control, -events and -joints."),
+]
+Joint = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME=PLUS/MINUS", help="A joint that two gestures drive. Repeatable, and remembered."),
 ]
 Responsiveness = Annotated[float, typer.Option(metavar="0-1", callback=_share, help="0 is cautious, 1 responsive.")]
 Pattern = Annotated[

@@ -2,14 +2,14 @@
 
 import json
 from dataclasses import fields
+from typing import TYPE_CHECKING
 
 from ...realtime.decision import Decision, State
 
+if TYPE_CHECKING:  # `listen` must not pay for numba
+    from ...realtime.pipeline import Step
+
 _FIELDS = [field.name for field in fields(Decision)]
-
-
-def json_line(decision: Decision) -> str:
-    return json.dumps({name: getattr(decision, name) for name in _FIELDS})
 
 
 def change_line(seconds: float, gesture: str, state: State) -> str:
@@ -28,7 +28,9 @@ class Printer:
         self._shown = (decision.gesture, decision.state)
         return self._jsonl or changed
 
-    def line(self, decision: Decision) -> str:
+    def line(self, step: "Step") -> str:
+        decision = step.published
+        assert decision is not None
         if self._jsonl:
-            return json_line(decision)
+            return json.dumps({name: getattr(decision, name) for name in _FIELDS} | {"joints": step.velocities})
         return change_line(decision.sample / self._rate, decision.gesture, decision.state)

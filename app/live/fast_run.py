@@ -28,12 +28,12 @@ def run_fast(profile: Profile, source: Source, options: RunSettings) -> None:
     note(f"Source: {info.description}")
     check_fit(profile, info.n_channels, source.rate)
     with announce_compilation():
-        pipeline = Pipeline(profile)
+        pipeline = Pipeline(profile, options.joints)
     printer = Printer(options.jsonl, profile.rate)
 
     def show(step: Step) -> None:
         if step.published and printer.wants(step.published):
-            print(printable(printer.line(step.published)))
+            print(printable(printer.line(step)))
 
     pipeline.listeners.append(show)
     recorder = Recorder(options.record, profile, note, may_block=True) if options.record else None

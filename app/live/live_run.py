@@ -8,12 +8,11 @@ import threading
 
 from ...drivers.source import Source
 from ...models.profile import Profile
-from ...realtime.decision import Decision
 from ...realtime.live import LiveLoop
 from ...realtime.mailbox import Mailbox
 from ...realtime.name_claim import NameClaim
 from ...realtime.pipeline import Pipeline, Step
-from ...realtime.streams import control_name, events_name
+from ...realtime.streams import control_name, events_name, joints_name
 from ..errors import is_users_error
 from ..stop_signals import stop_signals
 from ..terminal.compile_notice import announce_compilation
@@ -40,7 +39,7 @@ class LiveRun:
         self._options = options
         self._notices = Mailbox[str]("notices", lambda lines: note("\n".join(lines)), BACKLOG_LINES)
         self._printer = Printer(options.jsonl, pipeline.engine.profile.rate)
-        self._output = Mailbox[Decision]("output", self._print, BACKLOG_LINES)
+        self._output = Mailbox[Step]("output", self._print, BACKLOG_LINES)
         self._loop = LiveLoop(pipeline, source, claim, self._notify, options.seconds)
         self._controls = Controls(self._loop, wearer, self._notify)
         self._window: WindowLink | None = None
@@ -62,11 +61,11 @@ class LiveRun:
         # Until the source is accepted there is nothing to report, and a refusal must leave stdout empty.
         self._has_decided |= step.recognised is not None
         if step.published and self._has_decided and self._printer.wants(step.published):
-            self._output.post(step.published)
+            self._output.post(step)
 
-    def _print(self, decisions: list[Decision]) -> None:
+    def _print(self, steps: list[Step]) -> None:
         try:
-            say("\n".join(map(self._printer.line, decisions)))
+            say("\n".join(map(self._printer.line, steps)))
         except OSError:  # the reader has gone
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             self._loop.request_stop()
@@ -90,7 +89,8 @@ class LiveRun:
 
     def run(self) -> None:
         outlet = self._options.outlet
-        self._notices.post(f"Publishing {control_name(outlet)} and {events_name(outlet)} on LSL. Ctrl-C stops.")
+        names = [control_name(outlet), events_name(outlet), *[joints_name(outlet)] * bool(self._options.joints)]
+        self._notices.post(f"Publishing {', '.join(names)} on LSL. Ctrl-C stops.")
         keys = open_keyboard() if self._can_draw else contextlib.nullcontext(Keyboard())
         with stop_signals(self._loop.request_stop), keys as keyboard:
             display = threading.Thread(target=self._display, args=[keyboard], name="myofuse-display", daemon=True)
@@ -123,7 +123,7 @@ def _leave_now(error: BaseException | None) -> None:
 
 def run_live(wearer: Wearer | None, profile: Profile, source: Source, claim: NameClaim, options: RunSettings) -> None:
     with announce_compilation():
-        pipeline = Pipeline(profile)
+        pipeline = Pipeline(profile, options.joints)
     sys.setswitchinterval(SWITCH_SECONDS)
     gc.freeze()  # a full collection over numba's objects would stall the loop for tens of milliseconds
     LiveRun(wearer, pipeline, source, claim, options).run()

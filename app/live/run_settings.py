@@ -1,7 +1,9 @@
 """How a live run shows and saves its decisions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+
+from ...realtime.joints import Joints
 
 
 @dataclass(frozen=True)
@@ -12,3 +14,4 @@ class RunSettings:
     record: Path | None = None
     seconds: float | None = None
     responsiveness: float = 0.5
+    joints: Joints = field(default_factory=dict)

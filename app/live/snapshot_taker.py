@@ -12,6 +12,7 @@ from ...models.signal.health import CONDITIONS
 from ...realtime.decision import Decision, State, without_evidence
 from ...realtime.live import LiveLoop
 from ...realtime.pipeline import Step
+from ..shown.hand import Posture, hand_joints, moved
 from ..shown.live_snapshot import Hop, Scene, Snapshot
 
 BINS_PER_HOP = 2
@@ -37,6 +38,7 @@ class SnapshotTaker:
             settings.n_channels,
             settings.hop_seconds,
             simulated=isinstance(loop.acquisition.source, Simulator),
+            joints=hand_joints(loop.pipeline.drive.joints),
         )
         self._n_new = settings.hop // settings.decimation
         self._silence = np.zeros((settings.n_channels, self._n_new))
@@ -44,6 +46,7 @@ class SnapshotTaker:
         self._hops: deque[tuple[Decision, bool, Array]] = deque(maxlen=KEPT_HOPS)
         self.updated = threading.Event()
         self._watching = False
+        self._posture: Posture = (0.0, 0.0, 0.0)
 
     def _take(self, step: Step) -> None:
         if step.published:
@@ -51,6 +54,8 @@ class SnapshotTaker:
             newest = engine.front_end.window[:, -self._n_new :].copy() if step.recognised else self._silence
             self._latest = (step.published, engine.policy.reason)
             self._hops.append((step.published, engine.policy.onset, newest))
+            if step.published.parts:
+                self._posture = moved(self._posture, self.scene.joints, step.velocities, engine.hop_seconds)
             self.updated.set()
 
     def snapshot(self) -> Snapshot:
@@ -67,6 +72,8 @@ class SnapshotTaker:
             decision.state,
             decision.strength,
             (acquisition.problem or "waiting for a fresh window") if decision.state is State.NO_SIGNAL else reason,
+            velocities=pipeline.drive.velocities,
+            posture=self._posture,
             conditions=[CONDITIONS[code] for code in engine.health.condition],
             source=acquisition.info.description.partition(": ")[0] if acquisition.info else "",
             rate=acquisition.flow.rate,

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from ...drivers.source import Array
+from .hand import Posture
 
 
 class Choice(NamedTuple):
@@ -39,6 +40,16 @@ class Arena(NamedTuple):
     moves: dict[str, complex]
 
 
+class Reach(NamedTuple):
+    """The target test. Angles are in degrees."""
+
+    joints: list[str]
+    posture: Posture
+    target: Posture
+    tolerance: float
+    dwell: float
+
+
 @dataclass
 class Screen:
     title: str
@@ -56,6 +67,7 @@ class Screen:
     findings: list[Finding] = field(default_factory=list)
     confusion: Confusion | None = None
     arena: Arena | None = None
+    reach: Reach | None = None
     table: list[list[str]] = field(default_factory=list)
     """Its first row is the header."""
     advice: list[str] = field(default_factory=list)

@@ -15,8 +15,8 @@ def _numbered(scene: Scene) -> dict[str, str]:
 
 
 def demo_help(scene: Scene) -> str:
-    keys = "   ".join(f"{digit} {name}" for digit, name in _numbered(scene).items())
-    return f"Simulated arm:   {keys}   U untrained movement   E electrode off or on"
+    keys = "  ".join(f"{digit} {name}" for digit, name in _numbered(scene).items())
+    return f"Simulated arm:  {keys}  U untrained  E electrode"
 
 
 def live_action(key: str, scene: Scene, responsiveness: float, may_be_held: bool = False) -> tuple[str, Any] | None:

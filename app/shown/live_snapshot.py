@@ -19,6 +19,8 @@ class Scene:
     n_channels: int
     hop_seconds: float
     simulated: bool
+    joints: list[str] = field(default_factory=lambda: [""] * 3)
+    """Those of the hand on the screen."""
 
 
 @dataclass
@@ -37,6 +39,8 @@ class Snapshot:
     strength: float = 0.0
     reason: str = "connecting"
     """Why the state is neither rest nor active."""
+    velocities: dict[str, float] = field(default_factory=dict)
+    posture: tuple[float, ...] = (0.0, 0.0, 0.0)
     belief: list[float] = field(default_factory=list)
     doubt: float = 1.0
     conflict: float = 0.0

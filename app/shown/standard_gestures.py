@@ -33,5 +33,13 @@ def standard_name(name: str) -> str | None:
     return words if words in INSTRUCTIONS else _SYNONYMS.get(words)
 
 
+def drawn_parts(name: str) -> list[str]:
+    """The parts of a combination, if each has a drawing; otherwise the name itself."""
+    parts = [part.strip() for part in name.split("+")]
+    return parts if all(map(standard_name, parts)) else [name]
+
+
 def instruction_for(name: str) -> str:
+    if len(parts := drawn_parts(name)) > 1:
+        return " and ".join(map(instruction_for, parts)).capitalize()
     return INSTRUCTIONS.get(standard_name(name) or "", "Make the gesture")

@@ -11,7 +11,8 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
-from ..shown.flow_screen import Arena, Confusion, Flow, Screen
+from ..shown.flow_screen import Arena, Confusion, Flow, Reach, Screen
+from ..shown.hand import RANGE_DEGREES
 from .keyboard import open_keyboard
 from .live_view import bar
 from .printing import printable
@@ -48,6 +49,17 @@ def _arena(arena: Arena) -> Text:
     return Text("\n".join([*lines, "   ".join(f"{_ARROWS[way]}: {name}" for name, way in arena.moves.items())]))
 
 
+def _reach(reach: Reach) -> Text:
+    def track(angle: float, goal: float) -> str:
+        steps = range(-round(RANGE_DEGREES), round(RANGE_DEGREES) + 1, 3)
+        return "".join(
+            "@" if -1.5 < at - angle <= 1.5 else "o" if abs(at - goal) <= reach.tolerance else "." for at in steps
+        )
+
+    rows = zip(reach.joints, reach.posture, reach.target, strict=True)
+    return Text("\n".join(f"{name[:14]:>14}  {track(angle, goal)}" for name, angle, goal in rows if name))
+
+
 def lasting_parts(screen: Screen) -> list[RenderableType]:
     """All that does not move."""
     count = f"[{screen.progress[0] + 1}/{screen.progress[1]}] " if screen.progress else ""
@@ -74,7 +86,8 @@ def render(screen: Screen) -> RenderableType:
     if screen.meter:
         bars.add_row(bar(screen.meter[1], "yellow"), Text(screen.meter[0]))
     keys = "   ".join([*(f"{choice.key_name}: {choice.label}" for choice in screen.choices), "Ctrl-C: stop"])
-    return Group(*lasting_parts(screen), *[_arena(screen.arena)] if screen.arena else [], bars, Text(keys, "dim"))
+    tasks = [_arena(screen.arena)] if screen.arena else [_reach(screen.reach)] if screen.reach else []
+    return Group(*lasting_parts(screen), *tasks, bars, Text(keys, "dim"))
 
 
 def run_in_terminal(flow: Flow, stopped: Callable[[], bool]) -> None:

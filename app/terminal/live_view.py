@@ -30,6 +30,7 @@ def render(scene: Scene, snapshot: Snapshot) -> RenderableType:
         Text(f" {snapshot.gesture} ", "bold reverse" + " green" * (snapshot.state == "active")),
         Text(printable(snapshot.explanation), "yellow"),
         bars,
+        Text("   ".join(f"{name} {velocity:+.2f}" for name, velocity in snapshot.velocities.items())),
         Text(f"Channels: {', '.join(faults) or 'all good'}", "yellow" if faults else ""),
         Text(printable(snapshot.status) + "  |  recording" * snapshot.recording),
         Text(f"{LIVE_HELP}   (responsiveness {snapshot.responsiveness:.1f})", "dim"),

@@ -9,6 +9,7 @@ from PyQt5.QtGui import QColor, QPainter
 from ..shown.live_snapshot import Scene, Snapshot
 from .drawings import draw_gesture
 from .evidence_views import SnapshotView
+from .hand import draw_gauges, draw_hand
 from .theme import BACKGROUND, CENTRE, FAULT, LINE, MUTED, RIGHT, TEXT, WARNING, draw_bar, draw_text, gesture_colour
 
 TIMELINE_SECONDS = 20.0
@@ -30,6 +31,17 @@ class CommandView(SnapshotView):
         caption = QRectF(left, height * 0.82, span, height * 0.16)
         draw_text(painter, caption, "Strength", height * 0.11, MUTED)
         draw_text(painter, caption, f"{strength:.0%}", height * 0.13, TEXT, RIGHT, bold=True)
+
+
+class HandView(SnapshotView):
+    def appearance(self) -> object:
+        return [round(angle) for angle in self.snapshot.posture]
+
+    def draw(self, painter: QPainter, width: float, height: float) -> None:
+        draw_hand(painter, QRectF(0, 0, width, height - 54), self.snapshot.posture)
+        draw_gauges(painter, QRectF(0, height - 54, width, 54), self.scene.joints, self.snapshot.posture)
+        if not any(self.scene.joints):
+            draw_text(painter, QRectF(0, height - 40, width, 24), "No joints: see --joint", 14, MUTED, CENTRE)
 
 
 class Timeline(SnapshotView):

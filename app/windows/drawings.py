@@ -6,7 +6,7 @@ import functools
 from PyQt5.QtCore import QPointF, QRectF, Qt
 from PyQt5.QtGui import QColor, QPainter, QPen, QPixmap, QPolygonF
 
-from ..shown.standard_gestures import standard_name
+from ..shown.standard_gestures import drawn_parts, standard_name
 from .theme import CENTRE, PANEL, TEXT, draw_text
 
 Stroke = tuple[float, ...]
@@ -115,7 +115,14 @@ def draw_gesture(painter: QPainter, box: QRectF, name: str, colour: QColor) -> N
     """A gesture without a drawing gets its first letters in a ring."""
     side = min(box.width(), box.height())
     square = QRectF(box.center().x() - side / 2, box.center().y() - side / 2, side, side)
-    if standard := standard_name(name):
+    if len(parts := drawn_parts(name)) > 1:
+        span = min(box.width(), len(parts) * box.height()) / len(parts)
+        for index, part in enumerate(parts):
+            place = QRectF(box.center().x() + span * (index - len(parts) / 2), box.y(), span, box.height())
+            draw_gesture(painter, place.adjusted(span / 9, 0, -span / 9, 0), part, colour)
+            if index:
+                draw_text(painter, place.translated(-span / 2, 0), "+", span / 4, TEXT, CENTRE, bold=True)
+    elif standard := standard_name(name):
         device = painter.device()
         picture = _picture(standard, max(1, round(side * (device.devicePixelRatioF() if device else 1))), colour.name())
         painter.drawPixmap(square, picture, QRectF(picture.rect()))

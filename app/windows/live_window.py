@@ -9,7 +9,7 @@ from PyQt5.QtWidgets import QGridLayout, QHBoxLayout, QSlider, QVBoxLayout
 
 from ..shown.live_keys import demo_help, live_action
 from ..shown.live_snapshot import Scene, Snapshot
-from .command_views import TIMELINE_SECONDS, CommandView, Timeline
+from .command_views import TIMELINE_SECONDS, CommandView, HandView, Timeline
 from .evidence_views import BeliefBars, MusclePattern, SourceVotes
 from .theme import MUTED, WARNING, Window, button, label, panel
 from .traces import SHOWN_SECONDS, Traces
@@ -20,33 +20,35 @@ class LiveWindow(Window):
         super().__init__(f"myofuse: {scene.wearer}")
         self._scene, self._act, self._snapshot = scene, act, Snapshot()
         self._traces = Traces(scene.n_channels, scene.hop_seconds)
-        self._views = [view(scene) for view in (CommandView, BeliefBars, SourceVotes, MusclePattern, Timeline)]
-        command, beliefs, votes, pattern, timeline = self._views
+        self._views = [
+            view(scene) for view in (CommandView, HandView, BeliefBars, SourceVotes, MusclePattern, Timeline)
+        ]
+        command, hand, beliefs, votes, pattern, timeline = self._views
         timeline.setFixedHeight(44)
         self.explanation = label(size=22, colour=WARNING, bold=True, wrap=True)
         self.explanation.setFixedHeight(54)
         self.status = label(size=14, colour=MUTED)
 
-        left = QVBoxLayout()
-        left.addWidget(panel(f"Signal, last {SHOWN_SECONDS:g} s; shaded while the muscles work", self._traces), 1)
-        left.addWidget(panel(f"Commands, last {TIMELINE_SECONDS:g} s", timeline))
-        right = QGridLayout()
         headline = panel("", command)
         if inner := headline.layout():
             inner.addWidget(self.explanation)
-        right.addWidget(headline, 0, 0, 1, 2)
-        right.addWidget(panel("Belief, and plausibility", beliefs), 1, 0, 2, 1)
-        right.addWidget(panel("Classifiers", votes), 1, 1)
-        right.addWidget(panel("Muscle pattern", pattern), 2, 1)
-        for row, stretch in enumerate((46, 25, 29)):
-            right.setRowStretch(row, stretch)
-        for column in (0, 1):
-            right.setColumnStretch(column, 1)
-        columns = QHBoxLayout()
-        columns.addLayout(left, 1)
-        columns.addLayout(right, 1)
+        grid = QGridLayout()
+        grid.addWidget(
+            panel(f"Signal, last {SHOWN_SECONDS:g} s; shaded while the muscles work", self._traces), 0, 0, 2, 1
+        )
+        grid.addWidget(panel(f"Commands, last {TIMELINE_SECONDS:g} s", timeline), 2, 0)
+        grid.addWidget(headline, 0, 1)
+        grid.addWidget(panel("Belief, and plausibility", beliefs), 1, 1, 2, 1)
+        side = QVBoxLayout()
+        for title, view, stretch in (("Hand", hand, 56), ("Classifiers", votes, 18), ("Muscle pattern", pattern, 26)):
+            side.addWidget(panel(title, view), stretch)
+        grid.addLayout(side, 0, 2, 3, 1)
+        for column, stretch in enumerate((40, 35, 25)):
+            grid.setColumnStretch(column, stretch)
+        for row, stretch in enumerate((45, 55)):
+            grid.setRowStretch(row, stretch)
         layout = QVBoxLayout(self)
-        layout.addLayout(columns, 1)
+        layout.addLayout(grid, 1)
         layout.addLayout(self._controls())
         if scene.simulated:
             keys = label(size=14)

@@ -5,8 +5,9 @@ import math
 from PyQt5.QtCore import QPointF, QRectF, Qt
 from PyQt5.QtGui import QColor, QPainter, QPen
 
-from ..shown.flow_screen import Arena, Confusion, Screen
+from ..shown.flow_screen import Arena, Confusion, Reach, Screen
 from .drawings import draw_gesture
+from .hand import draw_gauges, draw_hand
 from .theme import (
     ACCENT,
     BACKGROUND,
@@ -32,7 +33,7 @@ def _ring(painter: QPainter, centre: QPointF, radius: float, thickness: float, s
 
 def _draw_cue(painter: QPainter, width: float, height: float, screen: Screen) -> None:
     colour = GOOD if screen.holding else MUTED
-    draw_gesture(painter, QRectF(width * 0.3, 0, width * 0.4, height), screen.gesture, QColor(colour))
+    draw_gesture(painter, QRectF(width * 0.26, 0, width * 0.5, height), screen.gesture, QColor(colour))
     if screen.countdown is not None:
         centre, radius = QPointF(width * 0.14, height * 0.45), min(width * 0.085, height * 0.3)
         _ring(painter, centre, radius, radius / 6, 1, LINE)
@@ -120,6 +121,18 @@ def _draw_arena(painter: QPainter, width: float, height: float, arena: Arena) ->
     painter.drawEllipse(place(arena.cursor), 9.0, 9.0)
 
 
+def _draw_reach(painter: QPainter, width: float, height: float, reach: Reach) -> None:
+    hands = ((0.0, "Your hand", reach.posture, ACCENT), (0.3, "Target", reach.target, GOOD if reach.dwell else WARNING))
+    for left, title, posture, colour in hands:
+        draw_hand(painter, QRectF(width * left, 0, width * 0.3, height - 30), posture, colour)
+        draw_text(painter, QRectF(width * left, height - 30, width * 0.3, 30), title, 20, MUTED, CENTRE)
+    box = QRectF(width * 0.6, height * 0.1, width * 0.4, height * 0.6)
+    draw_gauges(painter, box, reach.joints, reach.posture, reach.target, reach.tolerance)
+    track = QRectF(box.x() + box.width() * 0.32, height * 0.8, box.width() * 0.64, 14)
+    draw_bar(painter, track, 1, LINE)
+    draw_bar(painter, track, reach.dwell, GOOD)
+
+
 class ScreenView(Canvas):
     def __init__(self) -> None:
         super().__init__()
@@ -137,6 +150,8 @@ class ScreenView(Canvas):
             _draw_table(painter, width, height, screen.table)
         elif screen.arena:
             _draw_arena(painter, width, height, screen.arena)
+        elif screen.reach:
+            _draw_reach(painter, width, height, screen.reach)
 
 
 class Headline(Canvas):

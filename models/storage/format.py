@@ -37,6 +37,7 @@ class Contents:
     created: str
     source: dict[str, str]
     n_refreshed: int
+    joints: dict[str, tuple[str, ...]]
     fitted: Fitted | None
     recogniser: str = RECOGNISER
 
@@ -47,6 +48,8 @@ class Contents:
         check_signal_form(self.rate, n_channels)
         if any(trial.samples.shape[1:] != (n_channels,) or not trial.samples.size for trial in self.trials):
             raise ValueError("a trial does not have the profile's channels")
+        if any(len(pair) != 2 or not name.strip() or not name.isprintable() for name, pair in self.joints.items()):
+            raise ValueError("the joints are not valid")
         if self.recipe is not None:
             check_recipe(self.recipe)
 
@@ -57,7 +60,7 @@ def _keys(keys: str, **renamed: str) -> dict[str, str]:
 
 
 LAYOUT: dict[type, dict[str, str]] = {
-    Contents: _keys("trials rate recipe created source n_refreshed recogniser fitted"),
+    Contents: _keys("trials rate recipe created source n_refreshed joints recogniser fitted"),
     Trial: _keys("samples gesture"),
     Fitted: _keys("settings classes health onset efforts ensemble rehearsal method"),
     SignalSettings: _keys("rate gain mains decimation hop n_hops bandpass notch band_edges n_copies"),
@@ -75,7 +78,7 @@ def _from_1(plain: Any) -> Any:
     """Version 1 kept the rate and the recipe among the fitted parts."""
     fitted = plain["fitted"]
     recipe = fitted["method"] and fitted["method"]["recipe"]
-    return plain | {"rate": fitted["settings"]["rate"], "recipe": recipe, "recogniser": "0"}
+    return plain | {"rate": fitted["settings"]["rate"], "recipe": recipe, "joints": {}, "recogniser": "0"}
 
 
 MIGRATIONS: dict[int, Callable[[Any], Any]] = {1: _from_1}

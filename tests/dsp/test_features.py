@@ -23,7 +23,7 @@ def front_end(request):
 
 def view(front_end, index, usable=None):
     usable = np.ones(front_end.settings.n_channels, dtype=bool) if usable is None else usable
-    return front_end.features(usable)[slice(*front_end.settings.view_bounds[index])].copy()
+    return front_end.features(usable)[front_end.settings.layout.views[index]].copy()
 
 
 def test_amplitudes(front_end):
@@ -58,11 +58,11 @@ def test_tangent_vector_equals_pyriemann(front_end):
 
 def test_an_unusable_channel_touches_no_other_channels_features(front_end):
     usable = np.arange(front_end.settings.n_channels) != 0
-    before = view(front_end, 3, usable)
+    before = front_end.features(usable).copy()
     front_end.window[0] = np.random.default_rng(1).normal(0, 30, front_end.window.shape[1])
-    kept = front_end.settings.features_of(usable)
-    np.testing.assert_allclose(view(front_end, 3, usable)[kept], before[kept], atol=1e-3)
-    assert not np.allclose(view(front_end, 3, usable), before)
+    kept = front_end.settings.layout.features_of(usable)
+    np.testing.assert_allclose(front_end.features(usable).copy()[kept], before[kept], atol=1e-3)
+    assert not np.allclose(front_end.features(usable).copy(), before)
 
 
 def test_integrated_emg_is_the_mean_of_the_newest_samples():

@@ -21,7 +21,7 @@ def test_of_two_that_start_together_the_later_gives_way(name):
     claims = [NameClaim(name), NameClaim(name)]
     for claim in claims:
         claim.require_free()
-    first, second = (Outlets(name, ["fist"], 50, Origin.REAL) for _ in claims)
+    first, second = (Outlets(name, ["fist"], [], 50, Origin.REAL) for _ in claims)
     claims[0].require_first(first.info)
     with pytest.raises(SourceError, match="--outlet"):
         claims[1].require_first(second.info)

@@ -12,10 +12,11 @@ from .results import history, save_round
 from .tasks import Attempt, Row
 
 RELAX_SECONDS = 1.0
-TITLES = {"motion": "Motion Test", "cursor": "Cursor task"}
+TITLES = {"motion": "Motion Test", "cursor": "Cursor task", "target": "Target Achievement Control test"}
 _INTRODUCTIONS = {
     "motion": "Make each gesture as soon as it is shown, and hold it until the bar is full",
     "cursor": "Steer the dot into the ring with your gestures, then relax",
+    "target": "Match each posture to within 8° on every joint, and stay for 1 s. You have 20 s",
 }
 
 

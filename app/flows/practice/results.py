@@ -24,6 +24,11 @@ MEASURES = {
         "path_efficiency": ("Path efficiency", "{:.0%}"),
         "overshoots": ("Overshoots", "{:.1f}"),
     },
+    "target": {
+        "completed": ("Completed", "{:.0%}"),
+        "completion_s": ("Completion", "{:.2f} s"),
+        "path_efficiency": ("Path efficiency", "{:.0%}"),
+    },
 }
 
 

@@ -2,9 +2,10 @@
 
 import math
 import random
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
-from ....models.names import REST
+from ....models.names import REST, parts_of
 from ....realtime.decision import Decision, State
 from ...shown.flow_screen import Arena, Screen
 from ...shown.standard_gestures import instruction_for, standard_name
@@ -13,7 +14,20 @@ Row = dict[str, str | float]
 _DIRECTIONS = {"extension": 1 + 0j, "flexion": -1 + 0j, "open": 1j, "fist": -1j}
 
 
-class MotionAttempt:
+class Attempt(ABC):
+    @abstractmethod
+    def advance(self, decision: Decision, seconds: float) -> Row | None:
+        """The result, once there is one."""
+
+    @abstractmethod
+    def ideal_move(self) -> tuple[str, float]:
+        """What a simulated wearer does now, and how hard."""
+
+    @abstractmethod
+    def screen(self) -> Screen: ...
+
+
+class MotionAttempt(Attempt):
     """The Motion Test: make the cued gesture until it has been commanded for a second in all."""
 
     NEEDED_SECONDS, LIMIT_SECONDS = 1.0, 5.0
@@ -24,7 +38,7 @@ class MotionAttempt:
         self._moving_since = self._selected_at = math.nan
 
     def advance(self, decision: Decision, seconds: float) -> Row | None:
-        """The result, once there is one. Times count from the first sign of movement."""
+        """Times count from the first sign of movement."""
         if math.isnan(self._moving_since) and decision.state is not State.REST:
             self._moving_since = self._elapsed
         self._elapsed += seconds
@@ -53,7 +67,7 @@ class MotionAttempt:
         return screen
 
 
-class CursorAttempt:
+class CursorAttempt(Attempt):
     """A Fitts-style task: steer the cursor from the centre into the target, and stay there."""
 
     SPEED, DWELL_SECONDS, LIMIT_SECONDS = 0.9, 1.0, 15.0
@@ -65,7 +79,9 @@ class CursorAttempt:
         self._n_overshoots = 0
 
     def advance(self, decision: Decision, seconds: float) -> Row | None:
-        moved = self._cursor + self._moves.get(decision.gesture, 0) * decision.strength * self.SPEED * seconds
+        parts = decision.parts if decision.gesture not in self._moves else {decision.gesture: decision.strength}
+        way = sum(self._moves.get(name, 0) * strength for name, strength in parts.items())
+        moved = self._cursor + way * self.SPEED * seconds
         moved = complex(min(max(moved.real, -1), 1), min(max(moved.imag, -1), 1))
         self._path += abs(moved - self._cursor)
         self._cursor = moved
@@ -98,15 +114,13 @@ class CursorAttempt:
         return Screen("Reach the target", "Squeeze harder to go faster. Relax inside the ring", arena=arena)
 
 
-Attempt = MotionAttempt | CursorAttempt
-
-
 def motion_test(gestures: Sequence[str], repetitions: int = 3) -> list[Attempt]:
     return [MotionAttempt(name) for _ in range(repetitions) for name in random.sample(gestures, len(gestures))]
 
 
 def cursor_task(gestures: Sequence[str]) -> list[Attempt]:
     """Four gestures steer in a plane, two or three along a line. Standard ones get their natural direction."""
+    gestures = [name for name in gestures if parts_of(name, gestures) == (name,)]
     directions = list(_DIRECTIONS.values())[: 4 if len(gestures) >= 4 else 2]
     moves: dict[str, complex] = {}
     for name in gestures:

@@ -42,13 +42,13 @@ def test_calibrate_script_then_replay_at_either_pace(trials, profile, arm, name,
         lines = [json.loads(line) for line in myofuse(*run, *pace).stdout.splitlines()]
         assert [(d["sample"], d["gesture"], d["belief"]) for d in lines if d["state"] != "no_signal"] == expected
     assert lines[-1]["gesture"] == "rest"
-    assert " ".join(lines[0]) == "sample gesture state strength best belief plausibility conflict"
+    assert " ".join(lines[0]) == "sample gesture state strength best belief plausibility conflict parts joints"
 
 
 def test_listen_prints_what_run_commands(profile_path, processes, name):
     listener = processes.myofuse("listen", "--outlet", name)
     runner = processes.myofuse("run", profile_path, "--source", "sim", "--no-gui", "--outlet", name)
-    wait_for(lambda: "open" in listener.log(), 30)
+    wait_for(lambda: "open  grip -0." in listener.log(), 30)
     runner.kill()
     wait_for(lambda: listener.log().endswith("rest  (no_signal)\n"))
 
@@ -69,3 +69,14 @@ def test_a_source_that_cannot_be_used_is_explained(profile_path, name, options, 
     result = myofuse("run", profile_path, "--no-gui", "--jsonl", "--outlet", name, "--record", tmp_path / "r", *options)
     assert (result.returncode, result.stdout, (tmp_path / "r").exists()) == (1, "", False)
     assert all(word in result.stderr for word in words), result.stderr
+
+
+def test_joints_are_checked_remembered_and_printed(profile_path, tmp_path):
+    (path := tmp_path / "p.myofuse").write_bytes(profile_path.read_bytes())
+    run = ("run", path, "--source", "sim", "--fast", "--jsonl", "--seconds", 2)
+    refusal = myofuse(*run, "--joint", "claw=fist/wave").stderr
+    assert "'wave'" in refusal
+    assert "fist, open, flexion" in refusal
+    myofuse(*run, "--joint", "claw=pinch/fist")
+    last = json.loads(myofuse(*run).stdout.splitlines()[-1])
+    assert last["joints"] == {"claw": -last["parts"]["fist"]}

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from PyQt5.QtCore import Qt, QTimer
 
+from myofuse.app.commands.joint_options import joints_for
 from myofuse.app.live.controls import Controls
 from myofuse.app.wearers import Wearer
 from myofuse.app.windows.live_window import LiveWindow
@@ -18,7 +19,7 @@ def run(show, qtbot):
 
     def start(profile):
         source = Simulator(profile.n_channels, profile.rate, tour=(), seed=3)
-        loop = LiveLoop(Pipeline(profile), source, None, print)
+        loop = LiveLoop(Pipeline(profile, joints_for(profile)), source, None, print)
         controls = Controls(loop, Wearer.named("ann"), lambda text: controls.show_message(text))
         window = show(LiveWindow(controls.scene, controls.act))
         timer = QTimer()
@@ -40,8 +41,10 @@ def run(show, qtbot):
 def test_keys_move_the_arm_pull_an_electrode_and_pause(run, profile, qtbot):
     window, _ = run(profile)
     at_rest = window.shoot("rest")
+    qtbot.wait(600)  # the first picture may stall this process, after which the wearer must be seen at rest
     qtbot.keyClick(window, "1")
     window.until(lambda shown: shown.gesture == "fist" and shown.strength > 0.3)
+    window.until(lambda shown: shown.posture[0] > 20 and shown.posture[1:] == (0, 0))
     qtbot.keyClick(window, "e")
     window.until(lambda shown: shown.conditions[2] == "mains hum" and shown.gesture == "fist")
     assert window.shoot("fist") != at_rest

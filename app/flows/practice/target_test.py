@@ -1,0 +1,67 @@
+"""The Target Achievement Control test: bring the hand on the screen to a posture, and keep it there."""
+
+import itertools
+import math
+import random
+from collections.abc import Sequence
+
+from ....models.names import REST, parts_of
+from ....realtime.decision import Decision
+from ....realtime.joints import JointDrive, Joints
+from ...shown.flow_screen import Reach, Screen
+from ...shown.hand import Posture, hand_joints, moved
+from .tasks import Attempt, Row
+
+DISTANCE_DEGREES, TOLERANCE_DEGREES = 40.0, 8.0
+DWELL_SECONDS, LIMIT_SECONDS = 1.0, 20.0
+TARGETS_PER_LEVEL = 3
+
+
+class TargetAttempt(Attempt):
+    def __init__(self, joints: Joints, gestures: Sequence[str], target: Posture) -> None:
+        self._drive, self._names, self._target = JointDrive(joints), hand_joints(joints), target
+        self._parts = {name: set(parts_of(name, gestures)) for name in gestures}
+        self._posture: Posture = (0.0, 0.0, 0.0)
+        self._elapsed = self._inside = self._path = 0.0
+
+    def _errors(self) -> list[float]:
+        return [goal - angle for goal, angle in zip(self._target, self._posture, strict=True)]
+
+    def advance(self, decision: Decision, seconds: float) -> Row | None:
+        before = self._posture
+        self._posture = moved(before, self._names, self._drive.follow(decision.parts, seconds), seconds)
+        self._path += math.dist(before, self._posture)
+        self._elapsed += seconds
+        self._inside = self._inside + seconds if max(map(abs, self._errors())) <= TOLERANCE_DEGREES else 0.0
+        completed = self._inside >= DWELL_SECONDS - 1e-9
+        if not completed and self._elapsed < LIMIT_SECONDS:
+            return None
+        return {
+            "joints": sum(map(bool, self._target)),
+            "completed": float(completed),
+            "completion_s": self._elapsed - self._inside + seconds if completed else math.nan,
+            "path_efficiency": math.hypot(*self._posture) / self._path if completed else math.nan,
+        }
+
+    def ideal_move(self) -> tuple[str, float]:
+        """The gesture that does most of what is left, and nothing else."""
+        errors = zip(self._names, self._errors(), strict=True)
+        wanted = {self._drive.joints[name][error < 0] for name, error in errors if abs(error) > TOLERANCE_DEGREES}
+        useful = (name for name, parts in self._parts.items() if parts <= wanted)
+        return max(useful, key=lambda name: len(self._parts[name]), default=REST), 0.5
+
+    def screen(self) -> Screen:
+        reach = Reach(self._names, self._posture, self._target, TOLERANCE_DEGREES, self._inside / DWELL_SECONDS)
+        return Screen("Match the posture", "Bring each dot into its mark, then relax", reach=reach)
+
+
+def target_test(joints: Joints, gestures: Sequence[str]) -> list[Attempt]:
+    """Targets on one joint, then on two and on three, as far as there are joints."""
+    sides = [(-DISTANCE_DEGREES, 0.0, DISTANCE_DEGREES) if name else (0.0,) for name in hand_joints(joints)]
+    postures, attempts = list(itertools.product(*sides)), []
+    for n_joints in (1, 2, 3):
+        level = [posture for posture in postures if sum(map(bool, posture)) == n_joints]
+        attempts += [
+            TargetAttempt(joints, gestures, own) for own in random.sample(level, min(TARGETS_PER_LEVEL, len(level)))
+        ]
+    return attempts

@@ -1,0 +1,28 @@
+"""From commanded movements to a signed velocity for each joint."""
+
+from collections.abc import Mapping, Sequence
+
+RAMP_SECONDS = 0.24
+"""A joint takes so long to reach its speed, so that a wrong twitch hardly moves it. It stops at once."""
+
+Joints = Mapping[str, Sequence[str]]
+"""Each joint's two movements: the one that drives it up, and the one that drives it down."""
+
+
+class JointDrive:
+    def __init__(self, joints: Joints) -> None:
+        self.joints = joints
+        self.velocities = dict.fromkeys(joints, 0.0)
+        """From -1 to 1. A new mapping at every change."""
+        self._ramps = dict(self.velocities)
+
+    def follow(self, parts: Mapping[str, float], seconds: float) -> dict[str, float]:
+        """Take one decision's parts. Each joint has its own ramp, so it keeps going while another joins or leaves."""
+        if not parts and not any(self.velocities.values()):
+            return self.velocities
+        before, self.velocities = self.velocities, {}
+        for name, (plus, minus) in self.joints.items():
+            wanted = parts.get(plus, 0.0) - parts.get(minus, 0.0)
+            self._ramps[name] = min(self._ramps[name] * (wanted * before[name] > 0) + seconds / RAMP_SECONDS, 1.0)
+            self.velocities[name] = round(wanted * self._ramps[name], 6)
+        return self.velocities

@@ -1,0 +1,71 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from benchmarks import scorecard
+from myofuse.drivers.forearm import Forearm
+from myofuse.models import Trial, calibrate
+from myofuse.models.names import parts_of
+from myofuse.realtime import GestureClient, Recognizer
+from myofuse.realtime.joints import JointDrive
+from tests.support.control_stream import ControlStream, open_inlet
+from tests.support.processes import wait_for
+
+NAMES = ("a", "b", "c++", "a+b", "rest")
+
+
+@pytest.mark.parametrize(
+    ("name", "parts"),
+    [("a+b", "a b"), ("b + a", "b a"), ("a+c++", "a c++"), ("a+x", "a+x"), ("a+a", "a+a"), ("a+rest", "a+rest")],
+)
+def test_only_gestures_combine(name, parts):
+    assert parts_of(name, NAMES) == tuple(parts.split())
+
+
+def test_a_joint_ramps_up_keeps_going_beside_another_and_stops_at_once():
+    drive = JointDrive({"grip": ("a", "b"), "wrist": ("c", "d")})
+    moves = [{"a": 0.5}] * 3 + [{"a": 0.5, "d": 1.0}, {"b": 1.0, "d": 1.0}, {}]
+    velocities = [tuple(drive.follow(parts, 0.12).values()) for parts in moves]
+    assert velocities == [(0.25, 0), (0.5, 0), (0.5, 0), (0.5, -0.5), (-0.5, -1), (0, 0)]
+
+
+def test_a_part_keeps_going_while_the_other_joins_and_leaves_and_has_its_own_strength(arm):
+    wearer, names = Forearm(8, 1000, seed=1), ("rest", "fist", "extension", "fist+extension")
+    profile = calibrate(
+        [Trial(wearer.hold(name, 2, effort), name) for effort in (0.4, 0.6, 0.8) for name in names], 1000
+    )
+    decisions = Recognizer(profile).push(np.vstack([arm.hold(name, 1) for name in ("fist", "fist+extension", "fist")]))
+    commands = [gesture for gesture, _ in itertools.groupby(decision.gesture for decision in decisions)]
+    assert commands == ["rest", "fist", "fist+extension", "fist"]
+    both = [decision.parts for decision in decisions if decision.gesture == "fist+extension"]
+    assert all(set(parts) == {"fist", "extension"} for parts in both)
+    assert both[0]["extension"] != both[0]["fist"]
+    assert decisions[0].parts == {}
+
+
+@pytest.mark.filterwarnings("ignore:At 200 Hz")
+def test_a_real_combination_moves_two_joints_until_it_is_cut(data, profile, processes, name, tmp_path):
+    def record(movement, trial):
+        return scorecard.table(data / f"combined/sub1/M{scorecard.MOVEMENTS.index(movement) + 1}T{trial}.csv")
+
+    names = ("rest", "flexion", "extension", "pronation", "supination", "flexion+supination")
+    calibrate([Trial(record(n, trial), n) for trial in (1, 2, 3) for n in names], 200).save(tmp_path / "p.myofuse")
+    sender = processes.lsl_gesture(name, record("rest", 4)[:300], record("flexion+supination", 4)[400:650], 200)
+    processes.myofuse("run", tmp_path / "p.myofuse", "--source", f"lsl:{name}", "--outlet", name, "--no-gui")
+    control, joints = ControlStream(name), open_inlet(f"{name}-joints")
+    assert (joints.info(10).type(), joints.info(10).get_channel_labels()) == ("Control", ["wrist", "rotation"])
+    with GestureClient(name) as client:
+        wait_for(lambda: (row := joints.pull_sample(1)[0]) and row[0] > 0.2 > -0.2 > row[1])
+        wait_for(lambda: client.joints.get("wrist", 0) > 0 > client.joints["rotation"])
+        wait_for(lambda: set(client.command.parts) == {"flexion", "supination"})
+        control.until(gesture="flexion+supination")
+        assert [label for label, value in zip(control.labels[6:], control.rows[-1][6:], strict=True) if value] == [
+            "flexion",
+            "supination",
+            "flexion+supination",
+        ]
+        sender.kill()
+        wait_for(lambda: client.joints == {"wrist": 0, "rotation": 0}, 1)
+    control.read(0.6)
+    assert joints.pull_chunk()[0][-15:] == [[0, 0]] * 15
