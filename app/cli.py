@@ -50,6 +50,8 @@ def calibrate(
         bool, typer.Option("--refresh", help="Update a profile from one gesture, or with --gestures all from each.")
     ] = False,
     add: Annotated[str | None, typer.Option(metavar="A,B", help="Add gestures to a profile.")] = None,
+    everyday: Annotated[bool, typer.Option("--everyday", help="Show a profile ordinary activity to ignore.")] = False,
+    wake: Annotated[str | None, typer.Option(metavar="NAME", help="A gesture, like snap, that toggles sleep.")] = None,
     method: Annotated[str, typer.Option(metavar="NAME", help="One that `myofuse methods` lists.")] = "default",
     joint: opt.Joint = None,
     no_gui: opt.NoGui = False,
@@ -73,7 +75,7 @@ def calibrate(
     from .commands.source_options import SourceOptions
     from .recordings.datasets import Labelling
 
-    task = Task(gestures, add, refresh, positions, method, joint or [])
+    task = Task(gestures, add, refresh, positions, method, joint or [], wake, everyday)
     if paths:
         calibrate_from_files(
             wearer, paths, task, ReadOptions(rate, channels, encoding=encoding, stream=stream), Labelling(pattern, rest)
@@ -95,7 +97,7 @@ def profiles(
 
 @app.command()
 def run(
-    wearer: opt.Wearer,
+    wearer: opt.KnownWearer = None,
     source: opt.Source = None,
     rate: opt.Rate = None,
     channels: opt.Channels = None,
@@ -110,6 +112,7 @@ def run(
         bool, typer.Option("--fast", help="Play a file or the simulator unpaced; publish nothing.")
     ] = False,
     responsiveness: opt.Responsiveness = 0.5,
+    sleep_after: opt.SleepAfter = None,
     stream: opt.Stream = None,
     lsl_scope: opt.LslScope = opt.Scope.MACHINE,
 ) -> None:
@@ -118,7 +121,7 @@ def run(
     from .commands.source_options import SourceOptions
     from .live.run_settings import RunSettings
 
-    settings = RunSettings(not no_gui, jsonl, outlet, record, seconds, responsiveness)
+    settings = RunSettings(not no_gui, jsonl, outlet, record, seconds, responsiveness, sleep_after)
     run(wearer, SourceOptions(source, rate, channels, baud, lsl_scope, stream), settings, joint or [], fast)
 
 
@@ -134,7 +137,7 @@ def listen(
 
 @app.command()
 def practice(
-    wearer: opt.Wearer,
+    wearer: opt.KnownWearer = None,
     source: opt.Source = None,
     task: Annotated[opt.PracticeTask | None, typer.Option(help="By default, all that the gestures allow.")] = None,
     joint: opt.Joint = None,

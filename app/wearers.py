@@ -42,6 +42,17 @@ class Wearer:
         return cls(name, data_folder() / f"{stem}{SUFFIX}")
 
     @classmethod
+    def named_or_only(cls, text: str | None) -> Self:
+        if text is not None:
+            return cls.named(text)
+        if len(known := cls.known()) == 1:
+            return known[0]
+        names = ", ".join(wearer.name for wearer in known)
+        raise UsageError(
+            f"Name a wearer: {names}." if known else "There is no profile yet. Try: myofuse calibrate NAME"
+        )
+
+    @classmethod
     def known(cls) -> list[Self]:
         paths = sorted(data_folder().glob(f"*{SUFFIX}"))
         return [cls(unquote(path.stem), path) for path in paths if "." not in path.stem]

@@ -9,6 +9,7 @@ from .source import Array
 N_MUSCLES, UNITS_PER_MUSCLE = 8, 20
 STEP_SECONDS = 0.01
 RISE_SECONDS = 0.06
+SNAP, SNAP_SECONDS = "snap", 0.14
 NOISE_MICROVOLTS, MAINS_MICROVOLTS = 4.0, 6.0
 
 # How strongly each gesture drives the muscles, in order around the arm: flexors, then extensors.
@@ -21,7 +22,11 @@ SYNERGIES = {
 }
 
 
-_TURNS = {"pronation": (0.2, 0.0, 0.1, 0.7, 0.0, 0.0, 0.0, 0.9), "supination": (0.0, 0.6, 0.0, 0.0, 0.8, 0.1, 0.0, 0.7)}
+_OTHERS = {
+    SNAP: (1.0, 0.1, 0.0, 1.0, 0.1, 1.0, 0.1, 0.2),
+    "pronation": (0.2, 0.0, 0.1, 0.7, 0.0, 0.0, 0.0, 0.9),
+    "supination": (0.0, 0.6, 0.0, 0.0, 0.8, 0.1, 0.0, 0.7),
+}
 
 
 def synergy(gesture: str) -> Array:
@@ -30,7 +35,7 @@ def synergy(gesture: str) -> Array:
         return np.sqrt(sum(synergy(part.strip()) ** 2 for part in gesture.split("+") if part))
     if gesture == "rest":
         return np.zeros(N_MUSCLES)
-    if known := (SYNERGIES | _TURNS).get(gesture):
+    if known := (SYNERGIES | _OTHERS).get(gesture):
         return np.array(known)
     drive = np.random.default_rng(zlib.crc32(gesture.encode())).random(N_MUSCLES) ** 2
     return drive / drive.max()
@@ -45,6 +50,7 @@ class Forearm:
         self.detached: set[int] = set()
         """Channels whose electrode is off the skin, and hears only the mains."""
         self._target = np.zeros(N_MUSCLES)
+        self._burst = (self._target, 0.0)
         self._drive, self._wander = np.zeros(N_MUSCLES), np.zeros(N_MUSCLES + 1)
         self._random = np.random.default_rng(seed)
         self._step = max(1, round(STEP_SECONDS * rate))
@@ -74,14 +80,21 @@ class Forearm:
         size = 90 + 500 * self._threshold[:, None, None]
         return size * (2 * x + triphasic * (1 - 2 * x**2)) * np.exp(-(x**2)) / (1 + (distance / 0.35) ** 2)
 
-    def perform(self, gesture: str, effort: float = 0.6) -> None:
-        """Move towards `gesture`, at an effort from 0 to 1. May be called from any thread."""
-        self._target = effort * synergy(gesture)
+    def perform(self, gesture: str, effort: float = 0.6, once: bool = False) -> None:
+        """Move towards `gesture`, at an effort from 0 to 1. May be called from any thread.
+
+        A snap, and anything that is done `once`, is a short hard burst followed by rest.
+        """
+        if once or gesture == SNAP:
+            self._target, self._burst = synergy("rest"), (synergy(gesture), self._n_made + SNAP_SECONDS * self.rate)
+        else:
+            self._target = effort * synergy(gesture)
 
     def _make_step(self) -> Array:
         random, seconds = self._random, self._step / self.rate
         self._wander += -self._wander * seconds / 0.5 + random.normal(0, 2 * np.sqrt(seconds), N_MUSCLES + 1)
-        wanted = self._target * np.exp(0.06 * self._wander[1:] + 0.12 * self._wander[0])
+        target = self._burst[0] if self._n_made < self._burst[1] else self._target
+        wanted = target * np.exp(0.06 * self._wander[1:] + 0.12 * self._wander[0])
         self._drive += (wanted - self._drive) * seconds / RISE_SECONDS
         excess = self._drive[self._muscle] - self._threshold
         advance = np.where(excess > 0, 9 + 26 * excess, 0) * seconds

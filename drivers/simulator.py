@@ -20,21 +20,26 @@ class Simulator(Playback):
         rate: float = 1000.0,
         tour: Sequence[str] = tuple(SYNERGIES),
         seed: int | None = None,
+        wake: str | None = None,
     ) -> None:
+        """The tour opens with the `wake` gesture, if there is one."""
         super().__init__("simulated armband", n_channels, rate)
         self.arm = Forearm(n_channels, rate, seed)
         self._tour = tuple(tour)
-        self._n_samples = 0
+        self._wake, self._n_samples = wake, 0
 
-    def perform(self, gesture: str, effort: float = 0.6) -> None:
+    def perform(self, gesture: str, effort: float = 0.6, once: bool = False) -> None:
         self._tour = ()
-        self.arm.perform(gesture, effort)
+        self.arm.perform(gesture, effort, once)
 
     def take(self, count: int) -> Chunk:
         if tour := self._tour:
             resting, period = round(REST_SECONDS * self.rate), round((REST_SECONDS + HOLD_SECONDS) * self.rate)
             turn, position = divmod(self._n_samples, period)
-            self.arm.perform("rest" if position < resting else tour[turn % len(tour)])
+            turn -= self._wake is not None
+            self.arm.perform("rest" if position < resting or turn < 0 else tour[turn % len(tour)])
+            if self._wake and turn < 0 and position == resting:
+                self.arm.perform(self._wake, once=True)
             count = min(count, (resting if position < resting else period) - position)
         self._n_samples += count
         return Chunk(self.arm.generate(count))

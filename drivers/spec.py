@@ -45,6 +45,7 @@ class Expected:
     n_channels: int
     rate: float
     gestures: Sequence[str]
+    wake: str | None = None
 
 
 def make_source(spec: SourceSpec, expected: Expected | None = None, stream: str | None = None) -> Source:
@@ -53,7 +54,7 @@ def make_source(spec: SourceSpec, expected: Expected | None = None, stream: str 
     if kind == "sim" and not address:
         like = expected or Expected(8, 1000.0, tuple(SYNERGIES))
         n_channels = len(pick_channels(spec.channels, [""] * 16)) if spec.channels else like.n_channels
-        return Simulator(n_channels, spec.rate or like.rate, like.gestures)
+        return Simulator(n_channels, spec.rate or like.rate, like.gestures, wake=like.wake)
     if kind == "lsl":
         return LslSource(address, spec.rate, spec.channels)
     if kind == "file" and address:

@@ -6,11 +6,12 @@ from .errors import CalibrationError, ProfileError
 from .lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from .learning import calibrate, refresh
+    from .learning import calibrate
     from .profile import Profile
     from .trial import Trial
+    from .updates import refresh
 
 __all__ = ["CalibrationError", "Profile", "ProfileError", "Trial", "calibrate", "refresh"]
 
 # Loaded on first use, so that a controller, which needs only `names`, does not pay for numba.
-__getattr__ = lazy_exports(__name__, Profile=".profile", Trial=".trial", calibrate=".learning", refresh=".learning")
+__getattr__ = lazy_exports(__name__, Profile=".profile", Trial=".trial", calibrate=".learning", refresh=".updates")

@@ -11,7 +11,7 @@ from .names import REST
 from .storage import archive
 from .storage.format import Contents
 from .storage.refitting import refitted
-from .trial import RATE_TOLERANCE, Trial
+from .trial import RATE_TOLERANCE, Trial, TrialNote
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,12 +21,11 @@ class Profile:
     trials: tuple[Trial, ...] = field(repr=False)
     """The recordings that it was fitted to."""
     _fitted: Fitted = field(repr=False)
+    _notes: tuple[TrialNote, ...] = field(repr=False)
     created: str
     """When it was fitted, in ISO 8601."""
     _source: dict[str, str] = field(default_factory=dict, repr=False)
     """The command-line options that opened the source at calibration."""
-    _n_refreshed: int = field(default=0, repr=False)
-    """How many of the last trials came from refreshes."""
     _joints: dict[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
     """Those that the user chose, each with its two movements."""
 
@@ -43,11 +42,24 @@ class Profile:
         """What it can command, in the order of the control stream; rest is not among them."""
         return tuple(name for name in self._fitted.classes if name != REST)
 
+    @property
+    def wake(self) -> str | None:
+        """The gesture that toggles between asleep and awake, if there is one."""
+        return self._fitted.wake.name if self._fitted.wake else None
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one file, atomically: after a failure an older file at `path` is intact."""
         recipe = self._fitted.method.recipe if self._fitted.method else None
         contents = Contents(
-            self.trials, self.rate, recipe, self.created, self._source, self._n_refreshed, self._joints, self._fitted
+            self.trials,
+            self._notes,
+            self.rate,
+            recipe,
+            self.wake,
+            self.created,
+            self._source,
+            self._joints,
+            self._fitted,
         )
         archive.write(contents, Path(path))
 
@@ -59,7 +71,7 @@ class Profile:
         """
         stored = archive.read(Path(path))
         fitted = stored.fitted or refitted(stored, Path(path))
-        return cls(stored.trials, fitted, stored.created, stored.source, stored.n_refreshed, stored.joints)
+        return cls(stored.trials, fitted, stored.notes, stored.created, stored.source, stored.joints)
 
 
 # The layers above reach a profile's private parts through these alone. As methods they would look public.

@@ -27,6 +27,16 @@ class Trial:
     """Any text. "rest", in any case, is the class that commands nothing."""
 
 
+@dataclass(frozen=True)
+class TrialNote:
+    """What a profile knows about one of its trials."""
+
+    origin: str = "calibration"
+    """Or the kind of update that brought it."""
+    turns: tuple[int, ...] = ()
+    """It is also learned as if the band had turned by each of so many electrodes."""
+
+
 def check_signal_form(rate: float, n_channels: int) -> None:
     if not MIN_RATE * (1 - RATE_TOLERANCE) <= rate <= MAX_RATE * (1 + RATE_TOLERANCE):
         raise CalibrationError(

@@ -15,6 +15,7 @@ class State(StrEnum):
     UNCERTAIN = "uncertain"
     BAD_SIGNAL = "bad_signal"
     NO_SIGNAL = "no_signal"
+    ASLEEP = "asleep"
 
 
 @dataclass(frozen=True, slots=True)

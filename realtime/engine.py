@@ -1,5 +1,7 @@
 """The stages of recognition, run one hop at a time. No threads, clock or I/O."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,6 +12,7 @@ from ..models.profile import Profile, check_fit, fitted_of
 from ..models.signal.front_end import FrontEnd
 from ..models.signal.health import CONDITIONS, HealthMonitor
 from ..models.signal.repetition import RepetitionWatch
+from ..models.wake import WakeWatch
 from .decision import Decision, State, without_evidence
 
 
@@ -33,6 +36,11 @@ class Engine:
         self.health = HealthMonitor(fitted.health, self.front_end)
         self.judge = fitted.judge(self.front_end)
         self.policy = fitted.policy(self.front_end, self.health.usable)
+        self.wake_watch = fitted.wake and WakeWatch(fitted.wake, self.health.usable, self.hop_seconds)
+        self.is_asleep = fitted.wake is not None
+        self.sleep_after = math.inf
+        """Seconds without a command, after which it falls asleep if it has a wake gesture."""
+        self._idle_seconds = 0.0
         self.n_samples = 0
         self.n_pending = 0
         """Samples of the next hop that have already come."""
@@ -68,8 +76,18 @@ class Engine:
         self._silent_hops = self._n_hops - 1
         self.front_end.restart()
         self._repetition.restart()
+        self._forget(await_rest)
+
+    def _forget(self, await_rest: bool) -> None:
         self.judge.restart()
         self.policy.restart(await_rest)
+        if self.wake_watch:
+            self.wake_watch.restart()
+
+    def set_asleep(self, is_asleep: bool) -> None:
+        """What is left of the wake gesture must not command anything, so it waits for rest."""
+        self.is_asleep, self._idle_seconds = is_asleep and self.wake_watch is not None, 0.0
+        self.policy.restart(await_rest=True)
 
     def push(self, chunk: ArrayLike) -> list[Decision]:
         samples = self._as_samples(chunk)
@@ -117,14 +135,23 @@ class Engine:
 
         self.judge.weigh()
         evidence, policy = self.judge.evidence, self.policy
-        policy.decide(evidence)
+        if self.wake_watch:
+            self._idle_seconds = 0.0 if policy.parts else self._idle_seconds + self.hop_seconds
+            if self.wake_watch.hears(self.front_end.recent_levels):
+                self.set_asleep(not self.is_asleep)
+            elif self._idle_seconds > self.sleep_after:
+                self.set_asleep(True)
+        if self.is_asleep:
+            policy.reason = ""
+        else:
+            policy.decide(evidence)
         parts = {name: _rounded(strength) for name, strength in policy.parts.items()}
         state = State.ACTIVE if parts else State.UNCERTAIN if policy.reason else State.REST
         belief = float(evidence.belief[evidence.leader])
         return Decision(
             self.n_samples,
             REST if policy.command is None else self.classes[policy.command],
-            state,
+            State.ASLEEP if self.is_asleep else state,
             max(parts.values()) if parts else 0.0,
             self.classes[evidence.best],
             _rounded(belief),
@@ -134,7 +161,6 @@ class Engine:
         )
 
     def _bad_signal(self, reason: str) -> Decision:
-        self.judge.restart()
-        self.policy.restart(await_rest=self.is_live)
+        self._forget(await_rest=self.is_live)
         self.policy.reason = reason
-        return without_evidence(self.n_samples, State.BAD_SIGNAL)
+        return without_evidence(self.n_samples, State.ASLEEP if self.is_asleep else State.BAD_SIGNAL)

@@ -1,5 +1,6 @@
 """The recogniser with its notes, its pause and its listeners. The live loop and fast replay share it."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from .engine import Engine
 from .joints import JointDrive, Joints
 from .ring import GAP, RESTART
 
-RESPONSIVENESS = "responsiveness"
+RESPONSIVENESS, SLEEP_AFTER, ASLEEP, AWAKE = "responsiveness", "sleep-after", "asleep", "awake"
 LIVE = "live"
 """From here on something may move: wait for rest now, and after each bad signal."""
 _NO_SAMPLES = np.empty((0, 0))
@@ -30,6 +31,7 @@ class Step(NamedTuple):
     note: str = ""
     velocities: Mapping[str, float] = {}
     """Of the joints, with `published`."""
+    is_onset: bool = False
 
 
 Listener = Callable[[Step], None]
@@ -42,6 +44,7 @@ class Pipeline:
         self.drive = JointDrive(joints or {})
         self.listeners: list[Listener] = []
         self.publish: Callable[[Decision, Mapping[str, float], float], None] = lambda *_: None
+        self._successor: Engine | None = None
         self.paused = False
         self.responsiveness = 0.5
 
@@ -62,7 +65,9 @@ class Pipeline:
                 velocities = self.drive.follow(published.parts, self.engine.hop_seconds)
                 self.publish(published, velocities, 0.0 if stamps is None else stamps[position - 1])
                 decided = True
-            self._tell(Step(piece, recognised, published, velocities=self.drive.velocities))
+            self._tell(Step(piece, recognised, published, "", self.drive.velocities, self.engine.policy.onset))
+            if self._successor:
+                self._hand_over(self._successor, piece)
         return decided
 
     def beat(self, stamp: float) -> None:
@@ -78,20 +83,47 @@ class Pipeline:
             self.engine.is_live |= word == LIVE
             self.engine.restart(await_rest=word != GAP)
             self.drive.follow({}, 0)
+            if self._successor:
+                self._successor.restart(await_rest=True)
         elif word == RESPONSIVENESS and value.replace(".", "", 1).isdecimal():
             self.responsiveness = min(float(value), 1.0)
             self.engine.policy.set_responsiveness(self.responsiveness)
+        elif word == SLEEP_AFTER and value.replace(".", "", 1).isdecimal():
+            self.engine.sleep_after = float(value) or math.inf
+        elif word in (ASLEEP, AWAKE):
+            self.engine.set_asleep(word == ASLEEP)
         self._tell(Step(note=note))
 
     def set_responsiveness(self, responsiveness: float) -> None:
         self.apply(f"{RESPONSIVENESS} {responsiveness:.3f}")
 
+    def set_sleep_after(self, seconds: float) -> None:
+        self.apply(f"{SLEEP_AFTER} {seconds if seconds < math.inf else 0:.3f}")
+
+    def tell_settings(self) -> None:
+        """Start afresh as a live run, with every note that a replay from here on needs."""
+        self.set_responsiveness(self.responsiveness)
+        if self.engine.wake_watch:
+            self.set_sleep_after(self.engine.sleep_after)
+            self.apply(ASLEEP if self.engine.is_asleep else AWAKE)
+        self.apply(LIVE)
+
     def replace_engine(self, engine: Engine) -> None:
-        """Go on with a refreshed profile for the same signal and gestures."""
-        engine.n_samples, engine.is_live, self.engine = self.engine.n_samples, self.engine.is_live, engine
+        """Go on with an updated profile for the same signal and gestures, from when nothing is being commanded."""
         engine.policy.set_responsiveness(self.responsiveness)
-        self.apply("refreshed")
-        self.apply(RESTART)
+        engine.restart(await_rest=True)
+        self._successor = engine
+
+    def _hand_over(self, successor: Engine, piece: Array) -> None:
+        """The successor listens in until its window is full, so that the output never pauses."""
+        engine = self.engine
+        successor.push(piece)
+        if successor.is_primed and not engine.policy.parts:
+            successor.n_samples, successor.is_live = engine.n_samples, engine.is_live
+            successor.sleep_after, successor.wake_watch = engine.sleep_after, engine.wake_watch and successor.wake_watch
+            successor.set_asleep(engine.is_asleep)
+            self.engine, self._successor = successor, None
+            self.apply("refreshed")
 
     def set_paused(self, paused: bool) -> None:
         if paused != self.paused:

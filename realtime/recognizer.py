@@ -1,5 +1,7 @@
 """Recognition for programs that bring their own samples."""
 
+import math
+
 from numpy.typing import ArrayLike
 
 from ..models.profile import Profile
@@ -10,13 +12,17 @@ from .engine import Engine
 class Recognizer:
     """Turns one stream of samples into decisions. It has no threads, clock or I/O.
 
-    `responsiveness` runs from 0 (cautious) to 1 (responsive).
+    `responsiveness` runs from 0 (cautious) to 1 (responsive). With a wake gesture it starts asleep, and falls
+    asleep again after `sleep_after` seconds without a command.
     """
 
-    def __init__(self, profile: Profile, *, responsiveness: float = 0.5) -> None:
+    def __init__(self, profile: Profile, *, responsiveness: float = 0.5, sleep_after: float | None = None) -> None:
         if not 0 <= responsiveness <= 1:
             raise ValueError(f"The responsiveness is {responsiveness}. Give a number from 0 (cautious) to 1.")
+        if sleep_after is not None and not (sleep_after > 0 and profile.wake):
+            raise ValueError("sleep_after needs a positive number of seconds, and a profile with a wake gesture.")
         self._engine = Engine(profile)
+        self._engine.sleep_after = sleep_after or math.inf
         self._engine.policy.set_responsiveness(responsiveness)
 
     def push(self, chunk: ArrayLike) -> list[Decision]:

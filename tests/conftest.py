@@ -12,12 +12,13 @@ os.environ.setdefault("PYTEST_QT_API", "pyqt5")
 os.environ["MYOFUSE_HOME"] = tempfile.mkdtemp()  # for fixtures that outlive a test's own
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import numpy as np
 import pytest
 from hypothesis import settings
 
 from myofuse.app.commands.demo import simulated_trials
 from myofuse.drivers.forearm import Forearm
-from myofuse.models import calibrate
+from myofuse.models import Trial, calibrate
 from myofuse.realtime.pipeline import Pipeline
 from tests.support.processes import Processes
 
@@ -37,7 +38,7 @@ def home(tmp_path, monkeypatch):
 @pytest.fixture(autouse=True)
 def right_of_way(request):
     """Tests run side by side. Those that stream in real time must not be held up by those that compute."""
-    if {"name", "processes", "live"} & set(request.fixturenames):
+    if {"name", "processes", "live", "run"} & set(request.fixturenames):
         gc.disable()  # a full collection would silence an emulated board for longer than the fail-safe allows
         yield
         gc.enable()
@@ -67,6 +68,14 @@ def profile(trials):
     profile = calibrate(trials, 1000)
     Pipeline(profile)
     return profile
+
+
+@pytest.fixture(scope="session")
+def wake_profile():
+    wearer = Forearm(8, 1000, seed=1)
+    trials = simulated_trials(wearer, ("fist", "open"))
+    snaps = [np.vstack([wearer.hold("rest", 1)[500:], wearer.hold("snap", 1.5)]) for _ in range(5)]
+    return calibrate([*trials, *(Trial(samples, "snap") for samples in snaps)], 1000, wake="snap")
 
 
 @pytest.fixture(scope="session")

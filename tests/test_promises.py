@@ -39,7 +39,8 @@ def test_a_version_1_profile_opens_whole():
         338604,
         315512,
     ]
-    assert (profile._source, profile._n_refreshed) == ({"source": "sim"}, 1)
+    assert profile._source == {"source": "sim"}
+    assert [note.origin for note in profile._notes] == ["calibration"] * 6 + ["refresh"]
 
 
 @pytest.mark.filterwarnings("ignore:The method .* decides every")

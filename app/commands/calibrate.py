@@ -5,21 +5,26 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from ...drivers.files import ReadOptions
 from ...drivers.lsl_scope import load_lsl
 from ...drivers.simulator import Simulator
-from ...models.learning import calibrate, method_of, refresh_with_placement, resolve_method
+from ...models import updates
+from ...models.learning import calibrate, resolve_method
 from ...models.names import REST, class_names, gesture_name
-from ...models.profile import Profile, check_fit, joints_of, source_of, with_joints, with_source
-from ...models.trial import check_signal_form
+from ...models.profile import Profile, check_fit, source_of, with_joints, with_source
+from ...models.trial import Trial, check_signal_form
 from ...realtime.acquisition import Acquisition
 from ..errors import UsageError
 from ..evaluation.grade import assess
 from ..flows.calibration import goals
 from ..flows.calibration.draft import Draft
 from ..flows.calibration.flow import CalibrationFlow
-from ..flows.calibration.goals import warm_up_calibration
+from ..flows.calibration.plan import CHORE_SECONDS
 from ..flows.window_or_terminal import Presenter
+from ..live.live_run import run_live
+from ..live.run_settings import RunSettings
 from ..recordings.datasets import Labelling, load_dataset
 from ..shown.flow_screen import Screen
 from ..shown.standard_gestures import DEFAULT_GESTURES
@@ -27,7 +32,7 @@ from ..terminal.compile_notice import announce_compilation
 from ..terminal.flow_view import print_screen
 from ..terminal.printing import note, say, shell_word
 from ..wearers import Wearer
-from .joint_options import parse_joints
+from .joint_options import joints_for, parse_joints
 from .source_options import SourceOptions
 
 
@@ -41,31 +46,47 @@ class Task:
     n_positions: int = 1
     method: str = "default"
     joints: Sequence[str] = ()
+    wake_text: str | None = None
+    everyday: bool = False
 
     def __post_init__(self) -> None:
-        if resolve_method(self.method) and (self.add or self.refresh):
-            raise UsageError("--add and --refresh keep the profile's method. Leave out --method.")
+        if resolve_method(self.method) and self.needs_profile:
+            raise UsageError("--add, --refresh and --everyday keep the profile's method. Leave out --method.")
         if self.add and (self.refresh or self.gestures):
             raise UsageError("--add names its own gestures. Leave out --refresh and --gestures.")
+        if self.everyday and (self.add or self.refresh or self.gestures or self.wake):
+            raise UsageError("--everyday adds to a finished profile. Give it alone, once the gestures are calibrated.")
+        if self.wake == REST or (self.wake and self.refresh):
+            raise UsageError(
+                "--wake names a gesture to record, in a new profile or with --add: --add snap --wake snap."
+            )
+
+    @property
+    def needs_profile(self) -> bool:
+        return bool(self.add or self.refresh or self.everyday)
+
+    @property
+    def wake(self) -> str | None:
+        return None if self.wake_text is None else gesture_name(self.wake_text)
 
     @property
     def names(self) -> list[str]:
         items = (self.add or self.gestures or "").split(",")
         return list(dict.fromkeys(gesture_name(item) for item in items if item.strip()))
 
-    def jointed(self, profile: Profile, old: Profile | None) -> Profile:
-        return with_joints(profile, parse_joints(self.joints, profile.gestures) or (joints_of(old) if old else {}))
+    def jointed(self, profile: Profile, gestures: Sequence[str]) -> Profile:
+        return with_joints(profile, parse_joints(self.joints, gestures)) if self.joints else profile
 
     def goal(self, old: Profile | None) -> goals.Goal:
+        if old and self.everyday:
+            return goals.everyday(old)
         if old and self.refresh:
             return goals.refreshed(old, self.names)
         names = self.names or DEFAULT_GESTURES
-        class_names([REST, *names, *(old.gestures if old else ())])
-        return (
-            goals.extended(old, names, self.n_positions)
-            if old
-            else goals.new_profile(names, self.n_positions, self.method)
-        )
+        class_names([REST, *(name for name in names if name != self.wake), *(old.gestures if old else ())])
+        if old:
+            return goals.extended(old, names, self.n_positions, self.wake)
+        return goals.new_profile(names, self.n_positions, self.method, self.wake)
 
 
 def _report_saved(name: str, wearer: Wearer, profile: Profile, remark: str) -> None:
@@ -73,41 +94,57 @@ def _report_saved(name: str, wearer: Wearer, profile: Profile, remark: str) -> N
     graded = Screen(result.headline, result.figures, confusion=result.confusion, advice=result.advice)
     print_screen(Screen(remark) if remark else graded)
     say(f"Saved {wearer.path}")
-    say(f"Next: myofuse run {shell_word(name)}" + ("" if source_of(profile) else " --source SOURCE"))
+    run = "myofuse run" + f" {shell_word(name)}" * (Wearer.known() != [wearer])
+    say(f"To drive something: {run}" + ("" if source_of(profile) else " --source SOURCE"))
+
+
+def _from_trials(old: Profile | None, trials: list[Trial], rate: float, task: Task) -> updates.Update:
+    if old is None:
+        return updates.Update(calibrate(trials, rate, method=task.method, wake=task.wake), "")
+    check_fit(old, trials[0].samples.shape[1], rate)
+    if task.everyday:
+        return updates.learn(old, _in_pieces(trials, rate), updates.IGNORED)
+    if task.add:
+        return updates.Update(updates.extend(old, trials, task.wake), "")
+    update = updates.refreshed(old, trials)
+    return update._replace(remark=update.remark + f" A trial of {update.ask!r} would settle it." * bool(update.ask))
+
+
+def _in_pieces(trials: list[Trial], rate: float) -> list[Trial]:
+    """As many short rest trials as a profile keeps, from all over the recordings."""
+    size = round(CHORE_SECONDS * rate)
+    pieces = [piece for t in trials for piece in np.array_split(t.samples, max(len(t.samples) // size, 1))]
+    chosen = np.unique(np.linspace(0, len(pieces) - 1, updates.KEPT[updates.IGNORED]).astype(int))
+    return [Trial(pieces[number], REST) for number in chosen]
 
 
 def calibrate_from_files(name: str, paths: list[Path], task: Task, options: ReadOptions, labelling: Labelling) -> None:
     wearer = Wearer.named(name)
-    old = wearer.load() if task.refresh or task.add else None
+    old = wearer.load() if task.needs_profile else None
     wearer.prepare_folder()
+    labelling = replace(labelling, is_all_rest=task.everyday)
     dataset = load_dataset(paths, replace(options, fallback_rate=old.rate if old else None), labelling, note)
-    trials, remark = dataset.trials, ""
+    trials = dataset.trials
     if names := task.names:
         if missing := set(names) - {trial.gesture for trial in trials}:
             raise UsageError(f"The files hold no trial of {min(missing)!r}. Name gestures from the list above.")
-        trials = [trial for trial in trials if trial.gesture in (*names, REST)]
-    if old:
-        check_fit(old, trials[0].samples.shape[1], dataset.rate)
+        trials = [trial for trial in trials if trial.gesture in (*names, REST, task.wake)]
     with announce_compilation():
-        if old and task.refresh:
-            profile, placement = refresh_with_placement(old, trials)
-            remark = placement.describe(old.n_channels)
-        elif old:
-            profile = with_source(calibrate([*old.trials, *trials], old.rate, method=method_of(old)), source_of(old))
-        else:
-            profile = calibrate(trials, dataset.rate, method=task.method)
-    wearer.save(task.jointed(profile, old))
+        profile, remark, *_ = _from_trials(old, trials, dataset.rate, task)
+    if profile is old:
+        raise UsageError(f"{remark} Check that the files hold what their labels say.")
+    profile = task.jointed(profile, profile.gestures)
+    wearer.save(profile)
     _report_saved(name, wearer, profile, remark)
 
 
 def calibrate_guided(name: str, task: Task, options: SourceOptions, gui: bool) -> None:
     wearer = Wearer.named(name)
-    old = wearer.load() if task.refresh or task.add else None
+    old = wearer.load() if task.needs_profile else None
     goal = task.goal(old)
-    joints = parse_joints(
-        task.joints,
-        [*(old.gestures if old else ()), *dict.fromkeys(cue.gesture for cue in goal.plan if cue.gesture != REST)],
-    )
+    cued = (cue.gesture for cue in goal.plan if cue.gesture not in (REST, task.wake))
+    gestures = list(dict.fromkeys([*(old.gestures if old else ()), *cued]))
+    parse_joints(task.joints, gestures)  # now, and not after the wearer's work
     wearer.prepare_folder()
     load_lsl(options.lsl_scope)
     presenter = Presenter(gui)
@@ -117,15 +154,16 @@ def calibrate_guided(name: str, task: Task, options: SourceOptions, gui: bool) -
     if isinstance(source, Simulator):
         source.perform(REST)
     with announce_compilation():
-        warm_up_calibration()
+        goals.warm_up_calibration()
     check = functools.partial(check_fit, old) if old else lambda n_channels, rate: check_signal_form(rate, n_channels)
     feed = Acquisition(source, note, check, old.rate if old else None)
-    draft = None if goal.is_refresh else Draft(wearer.beside("draft"), f"{spec.source} {spec.channels}")
+    draft = None if goal.is_update else Draft(wearer.beside("draft"), f"{spec.source} {spec.channels}")
     saved: list[Profile] = []
 
     def save(profile: Profile) -> None:
-        saved.append(with_joints(with_source(profile, spec.as_text()), joints or (joints_of(old) if old else {})))
-        wearer.save(saved[-1], keep_previous=len(saved) == 1)
+        saved.append(with_source(task.jointed(profile, gestures), spec.as_text()))
+        if profile is not old:
+            wearer.save(saved[-1], keep_previous=len(saved) == 1)
 
     flow = CalibrationFlow(goal, feed, draft, save, presenter.attended)
     feed.start()
@@ -135,8 +173,11 @@ def calibrate_guided(name: str, task: Task, options: SourceOptions, gui: bool) -
         feed.stop()
         if draft and flow.recorded and not flow.assessment:
             note(f"{len(flow.recorded)} finished repetitions are kept. Run the same command to resume.")
-    if not flow.assessment:
+    if not saved:
         raise UsageError("The calibration was stopped before its end.")
-    if draft:
+    if draft and flow.assessment:
         draft.discard()
-    _report_saved(name, wearer, saved[-1], flow.screen().instruction if goal.is_refresh else "")
+    _report_saved(name, wearer, profile := saved[-1], flow.screen().instruction if goal.is_update else "")
+    if flow.wants_trial:
+        settings = RunSettings(gui=presenter.has_window, joints=joints_for(profile))
+        run_live(wearer, profile, options.open(profile), None, settings)

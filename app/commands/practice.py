@@ -3,14 +3,13 @@
 import queue
 
 from ...drivers.simulator import Simulator
-from ...models.profile import fitted_of
-from ...realtime.decision import Decision
 from ...realtime.live import LiveLoop
-from ...realtime.pipeline import Pipeline
+from ...realtime.pipeline import Pipeline, Step
 from ..errors import UsageError
 from ..flows.practice.flow import PracticeFlow
 from ..flows.practice.target_test import target_test
 from ..flows.practice.tasks import cursor_task, motion_test
+from ..flows.updater import Updater
 from ..flows.window_or_terminal import Presenter
 from ..terminal.compile_notice import announce_compilation
 from ..terminal.flow_view import print_screen
@@ -21,9 +20,9 @@ from .source_options import SourceOptions
 
 
 def practice(
-    name: str, options: SourceOptions, task: str | None, joint_texts: list[str], responsiveness: float, gui: bool
+    name: str | None, options: SourceOptions, task: str | None, joint_texts: list[str], responsiveness: float, gui: bool
 ) -> None:
-    wearer = Wearer.named(name)
+    wearer = Wearer.named_or_only(name)
     profile = remembering_joints(wearer, wearer.load(), joint_texts)
     wearer.prepare_folder()
     possible = {
@@ -41,18 +40,19 @@ def practice(
     with announce_compilation():
         pipeline = Pipeline(profile)
     pipeline.set_responsiveness(responsiveness)
-    decisions: queue.SimpleQueue[Decision] = queue.SimpleQueue()
-    pipeline.listeners.append(lambda step: decisions.put(step.published) if step.published else None)
+    pipeline.engine.wake_watch, pipeline.engine.is_asleep = None, False
+    steps: queue.SimpleQueue[Step] = queue.SimpleQueue()
+    pipeline.listeners.append(steps.put)
     loop = LiveLoop(pipeline, source, outlet=None, notify=note)  # practice must never move a real hand
 
-    def next_decision(timeout: float) -> Decision:
+    def next_step(timeout: float) -> Step:
         if loop.finished.is_set():
             raise loop.error or UsageError("The recording ended before the task. Practise with a device, or sim.")
-        return decisions.get(timeout=timeout)
+        return steps.get(timeout=timeout)
 
     perform = source.perform if isinstance(source, Simulator) else None
-    hop_seconds = fitted_of(profile).settings.hop_seconds
-    flow = PracticeFlow(tasks, next_decision, hop_seconds, wearer.beside("practice"), presenter.attended, perform)
+    folder, updater = wearer.beside("practice"), Updater(loop, wearer)
+    flow = PracticeFlow(tasks, next_step, pipeline.engine.hop_seconds, folder, presenter.attended, perform, updater)
     loop.start()
     try:
         presenter.run(flow, f"myofuse: {wearer.name} practises")

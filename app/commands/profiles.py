@@ -52,6 +52,8 @@ def profiles(name: str | None, restore: bool) -> None:
     source = " ".join(f"--{option} {shell_word(value)}" for option, value in source_of(profile).items())
     method = fitted_of(profile).method_name
     say(f"{wearer.path}\nCalibrated {made}: {signal}, {len(profile.trials)} trials, method {method}. {source}")
+    if profile.wake:
+        say(f"Wake gesture: {profile.wake}")
     if joints := joints_for(profile):
         say("Joints: " + ", ".join(f"{name}={plus}/{minus}" for name, (plus, minus) in joints.items()))
     result = assess(profile)

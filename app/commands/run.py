@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ...realtime.name_claim import NameClaim
+from ..errors import UsageError
 from ..live.fast_run import run_fast
 from ..live.live_run import run_live
 from ..live.run_settings import RunSettings
@@ -11,10 +12,12 @@ from .joint_options import joints_for, remembering_joints
 from .source_options import SourceOptions
 
 
-def run(name: str, source_options: SourceOptions, options: RunSettings, joints: list[str], fast: bool) -> None:
-    wearer = Wearer.named(name)
+def run(name: str | None, source_options: SourceOptions, options: RunSettings, joints: list[str], fast: bool) -> None:
+    wearer = Wearer.named_or_only(name)
     profile = remembering_joints(wearer, wearer.load(), joints)
     options = replace(options, joints=joints_for(profile))
+    if options.sleep_after and not profile.wake:
+        raise UsageError("--sleep-after needs a wake gesture. Add one: myofuse calibrate NAME --add snap --wake snap")
     source = source_options.open(profile)
     if fast:
         run_fast(profile, source, options)

@@ -37,6 +37,14 @@ def _stream_name(value: str) -> str:
 
 
 Wearer = Annotated[str, typer.Argument(metavar="WEARER", help="A name, or a path ending in .myofuse.")]
+KnownWearer = Annotated[
+    str | None,
+    typer.Argument(metavar="[WEARER]", help="A name, or a path ending in .myofuse. Not needed if there is one."),
+]
+SleepAfter = Annotated[
+    float | None,
+    typer.Option(metavar="SECONDS", callback=_positive, help="With a wake gesture: fall asleep after so long idle."),
+]
 Source = Annotated[
     str | None,
     typer.Option("--source", metavar="SOURCE", help="sim, lsl, lsl:NAME, file:PATH, brainflow:BOARD or PROTOCOL:PORT."),

@@ -27,5 +27,5 @@ class SourceOptions:
 
     def open(self, profile: Profile | None) -> Source:
         load_lsl(self.lsl_scope)
-        expected = Expected(profile.n_channels, profile.rate, profile.gestures) if profile else None
+        expected = Expected(profile.n_channels, profile.rate, profile.gestures, profile.wake) if profile else None
         return make_source(self.spec(profile), expected, self.stream)

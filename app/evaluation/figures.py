@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.calibration.rehearsal import Rehearsal
+from ...models.calibration.rehearsal import Rehearsal, wrong_cells
 from ...models.names import REST
 from ..errors import UsageError
 from .folds import Outcome, Played
-from .grade import Assessment, grade, wrong_cells
+from .grade import Assessment, grade
 
 Figures = dict[str, float | None]
 TITLES = {

@@ -6,16 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...drivers.source import Array
 from ...models.calibration.fitted import Fitted
-from ...models.calibration.rehearsal import Rehearsal
-from ...models.names import REST, parts_of
+from ...models.calibration.rehearsal import Rehearsal, wrong_cells
+from ...models.names import REST
 from ...models.profile import Profile, fitted_of
 from ..shown.flow_screen import Confusion
 
 LEVELS = {"good": (0.9, 0.7, 0.01, 0.0), "fair": (0.75, 0.4, 0.04, 5.0)}
 """The least share heard on average and of any one gesture; the most wrong commands; the most false starts a minute."""
-CONFUSED = 0.05
+CONFUSED, LEAST_CAUGHT = 0.05, 0.6
 NEAR_ONSET, NEAR_REST = 1.25, 2.0
 """A gesture is too close to rest if its level is below both of these multiples: of the onset threshold, and of rest."""
 
@@ -42,12 +41,6 @@ class Assessment:
         starts = self.false_starts_per_min
         at_rest = "" if starts is None else f", {starts:.2g} false starts a minute" if starts else ", no false start"
         return f"Held out: {self.heard:.0%} heard, {self.wrong:.1%} wrong{at_rest}"
-
-
-def wrong_cells(classes: Sequence[str]) -> Array:
-    """Cued x commanded: whether that holds a movement that was not asked for. A part of a combination does not."""
-    parts = [set(parts_of(name, classes)) - {REST} for name in classes]
-    return np.array([[not said <= cued for said in parts] for cued in parts])
 
 
 def too_close_to_rest(fitted: Fitted) -> list[str]:
@@ -115,6 +108,12 @@ def assess(profile: Profile) -> Assessment:
         advice.append(f"With one repetition of {', '.join(lone)}, these figures are too kind. Record three.")
     if unused := [str(number) for number, gain in enumerate(fitted.settings.gain, 1) if gain == 0]:
         advice.append(f"No signal on channel {', '.join(unused)}, so it is not used. Check its lead.")
+    if wake := fitted.wake:
+        problems = [f"only {wake.caught:.0%} of its repetitions would wake"] * (wake.caught < LEAST_CAUGHT)
+        problems += [f"{_quoted(wake.confused)} would wake too"] * bool(wake.confused)
+        if problems:
+            advice.append(f"“{wake.name}” is not distinct enough: {', and '.join(problems)}. Try a sharper gesture.")
+            result = replace(result, verdict="fair" if result.verdict == "good" else result.verdict)
     if REST not in fitted.classes:
         advice.append("Rest was not recorded. Record it before driving anything.")
     return replace(result, advice=advice or ["Every gesture is heard. Expect less once the band or the arm has moved."])

@@ -16,12 +16,12 @@ class Presenter:
         problem = window_problem() if wants_window else None
         if problem:
             note(f"{problem}\nGoing on in the terminal.")
-        self._has_window = wants_window and not problem
-        self.attended = self._has_window or bool(sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
+        self.has_window = wants_window and not problem
+        self.attended = self.has_window or bool(sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
         """Whether anyone can answer."""
 
     def ask_for_source(self) -> str:
-        if self._has_window:
+        if self.has_window:
             from ..windows.source_picker import pick_source
 
             if source := pick_source():
@@ -43,7 +43,7 @@ class Presenter:
         """Until the flow has finished, or the user stops it."""
         asked: list[bool] = []
         with stop_signals(lambda: asked.append(True)):
-            if self._has_window:
+            if self.has_window:
                 from ..windows.flow_window import run_in_window
 
                 run_in_window(flow, title, lambda: bool(asked))

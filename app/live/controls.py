@@ -5,11 +5,16 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...drivers.simulator import Simulator
-from ...drivers.source import SourceError
+from ...drivers.source import Array, SourceError
+from ...models.names import REST
+from ...models.trial import Trial
+from ...models.updates import IGNORED, Update
 from ...realtime.live import LiveLoop
-from ...realtime.pipeline import LIVE
 from ...realtime.recorder import Recorder
+from ..flows.updater import Updater
 from ..shown.live_snapshot import Snapshot
 from ..wearers import Wearer, data_folder
 from .refresh import LiveRefresh
@@ -24,6 +29,7 @@ class Controls:
         self._loop, self._wearer, self._notify = loop, wearer, notify
         self._taker = SnapshotTaker(loop, wearer.name if wearer else "Simulated wearer")
         self.scene, self.updated = self._taker.scene, self._taker.updated
+        self._updater = Updater(loop, wearer)
         self._recorder: Recorder | None = None
         self._refresh: LiveRefresh | None = None
         self._message = ("", 0.0)
@@ -36,16 +42,25 @@ class Controls:
         snapshot.recording = self._recorder is not None and not self._recorder.failure
         snapshot.message = self._message[0] if time.monotonic() < self._message[1] else ""
         snapshot.prompt = self._refresh.prompt if self._refresh else ""
+        snapshot.can_undo, snapshot.is_learning = self._updater.can_undo, self._updater.is_busy
         return snapshot
 
     def act(self, action: str, value: Any = None) -> None:
         loop, pipeline, source = self._loop, self._loop.pipeline, self._loop.acquisition.source
         if action == "quit":
             loop.request_stop()
-        elif action in ("pause", "refresh") and self._refresh and self._refresh.prompt:
+        elif action in ("pause", "refresh", "ignore", "undo") and self._refresh and self._refresh.prompt:
             self._refresh.stay_paused |= action == "pause"
+        elif action in ("refresh", "ignore", "undo") and self._updater.is_busy:
+            self._notify("Still learning. Try again in a moment.")
+        elif action == "ignore":
+            self._ignore(self._taker.last_samples())
+        elif action == "undo":
+            self._updater.undo(self._tell)
+        elif action == "wake" and isinstance(source, Simulator) and self.scene.wake:
+            source.perform(self.scene.wake, once=True)
         elif action == "refresh":
-            self._refresh = LiveRefresh(loop, self._wearer, self._notify)
+            self._refresh = LiveRefresh(loop, self._updater, self._notify)
         elif action == "pause":
             loop.submit(lambda: pipeline.set_paused(bool(value) or not pipeline.paused))
         elif action == "responsiveness":
@@ -57,6 +72,16 @@ class Controls:
         elif action == "electrode" and isinstance(source, Simulator):
             source.arm.detached = set() if source.arm.detached else {min(2, source.arm.n_channels - 1)}
 
+    def _tell(self, update: Update) -> None:
+        self._notify(update.remark)
+
+    def _ignore(self, pieces: list[Array]) -> None:
+        if not pieces or REST not in self.scene.classes:
+            self._notify("There is nothing to ignore yet." if not pieces else "Calibrate with rest first.")
+            return
+        self._notify("Learning that this was not a gesture...")
+        self._updater.learn([Trial(np.vstack(pieces), REST)], IGNORED, self._tell)
+
     def record(self, path: Path) -> None:
         """Raises `SourceError` if `path` exists or cannot be written."""
         pipeline = self._loop.pipeline
@@ -64,8 +89,7 @@ class Controls:
 
         def begin() -> None:
             pipeline.listeners.append(recorder.take)
-            pipeline.set_responsiveness(pipeline.responsiveness)
-            pipeline.apply(LIVE)  # a replay starts from nothing, so the live run must, too
+            pipeline.tell_settings()
 
         self._loop.submit(begin)
         self._notify(f"Recording to {path}")

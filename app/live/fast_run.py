@@ -39,7 +39,7 @@ def run_fast(profile: Profile, source: Source, options: RunSettings) -> None:
     recorder = Recorder(options.record, profile, note, may_block=True) if options.record else None
     if recorder:
         pipeline.listeners.append(recorder.take)
-    pipeline.set_responsiveness(options.responsiveness)
+    options.apply(pipeline)
     remaining = math.inf if options.seconds is None else round(options.seconds * source.rate)
     with contextlib.suppress(SourceEnded), contextlib.ExitStack() as stack:
         if recorder:

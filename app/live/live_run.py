@@ -34,9 +34,10 @@ class LiveRun:
     """The main thread only waits. Whatever might block, even printing, has a thread that can be left behind."""
 
     def __init__(
-        self, wearer: Wearer | None, pipeline: Pipeline, source: Source, claim: NameClaim, options: RunSettings
+        self, wearer: Wearer | None, pipeline: Pipeline, source: Source, claim: NameClaim | None, options: RunSettings
     ) -> None:
-        self._options = options
+        """With no `claim` nothing is published."""
+        self._options, self._publishes = options, claim is not None
         self._notices = Mailbox[str]("notices", lambda lines: note("\n".join(lines)), BACKLOG_LINES)
         self._printer = Printer(options.jsonl, pipeline.engine.profile.rate)
         self._output = Mailbox[Step]("output", self._print, BACKLOG_LINES)
@@ -48,7 +49,7 @@ class LiveRun:
         self._can_draw = not options.jsonl and sys.stdout.isatty()
         if not self._can_draw:
             pipeline.listeners.append(self._take)
-        pipeline.set_responsiveness(options.responsiveness)
+        options.apply(pipeline)
         if options.record:
             self._controls.record(options.record)
 
@@ -90,7 +91,8 @@ class LiveRun:
     def run(self) -> None:
         outlet = self._options.outlet
         names = [control_name(outlet), events_name(outlet), *[joints_name(outlet)] * bool(self._options.joints)]
-        self._notices.post(f"Publishing {', '.join(names)} on LSL. Ctrl-C stops.")
+        streams = f"Publishing {', '.join(names)} on LSL." if self._publishes else "Trying it: nothing is published."
+        self._notices.post(f"{streams} Ctrl-C stops.")
         keys = open_keyboard() if self._can_draw else contextlib.nullcontext(Keyboard())
         with stop_signals(self._loop.request_stop), keys as keyboard:
             display = threading.Thread(target=self._display, args=[keyboard], name="myofuse-display", daemon=True)
@@ -121,7 +123,9 @@ def _leave_now(error: BaseException | None) -> None:
     os._exit(1 if error else 0)
 
 
-def run_live(wearer: Wearer | None, profile: Profile, source: Source, claim: NameClaim, options: RunSettings) -> None:
+def run_live(
+    wearer: Wearer | None, profile: Profile, source: Source, claim: NameClaim | None, options: RunSettings
+) -> None:
     with announce_compilation():
         pipeline = Pipeline(profile, options.joints)
     sys.setswitchinterval(SWITCH_SECONDS)

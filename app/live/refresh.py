@@ -8,33 +8,33 @@ import numpy as np
 from ...drivers.simulator import Simulator
 from ...drivers.source import Array
 from ...models.calibration.placement import telling_gesture
-from ...models.errors import CalibrationError, ProfileError
-from ...models.learning import refresh_with_placement
 from ...models.names import REST
 from ...models.profile import fitted_of
 from ...models.trial import Trial
-from ...realtime.engine import Engine
+from ...models.updates import REFRESH, Update
 from ...realtime.live import LiveLoop
 from ...realtime.pipeline import Step
 from ...realtime.ring import GAP, RESTART
-from ..errors import UsageError
 from ..flows.calibration.effort_meter import EffortMeter
+from ..flows.calibration.goals import MOST_ASKED
 from ..flows.calibration.plan import HOLD_SECONDS, PREPARE_SECONDS
-from ..wearers import Wearer
+from ..flows.updater import Updater
 
 
 class LiveRefresh:
-    def __init__(self, loop: LiveLoop, wearer: Wearer | None, notify: Callable[[str], None]) -> None:
-        self._loop, self._wearer, self._notify = loop, wearer, notify
-        self._profile = loop.pipeline.engine.profile
-        self._gesture = telling_gesture(fitted_of(self._profile))
-        self.prompt = f"Refresh: relax. Next: {self._gesture}"
-        """Empty once it has ended."""
-        self._heard: list[Array] = []
-        self._n_samples = 0
-        self._listening, self.stay_paused = True, loop.pipeline.paused
-        self._perform(REST)
+    def __init__(self, loop: LiveLoop, updater: Updater, notify: Callable[[str], None]) -> None:
+        self._loop, self._updater, self._notify = loop, updater, notify
+        self._profile, self._trials = updater.profile, list[Trial]()
+        self.stay_paused = loop.pipeline.paused
+        self._ask(telling_gesture(fitted_of(self._profile)))
         loop.submit(self._begin)
+
+    def _ask(self, gesture: str) -> None:
+        self._gesture, self.prompt = gesture, f"Refresh: relax. Next: {gesture}"
+        """The prompt is empty once it has ended."""
+        self._heard: list[Array] = []
+        self._n_samples, self._listening = 0, True
+        self._perform(REST)
 
     def _perform(self, gesture: str) -> None:
         if isinstance(source := self._loop.acquisition.source, Simulator):
@@ -64,18 +64,18 @@ class LiveRefresh:
 
     def _fit(self) -> None:
         before, held = np.split(np.vstack(self._heard), [round(PREPARE_SECONDS * self._profile.rate)])
-        try:
-            if objection := EffortMeter(before[len(before) // 2 :], self._profile.rate).objection(held, is_rest=False):
-                raise CalibrationError(objection)
-            profile, placement = refresh_with_placement(self._profile, [Trial(held, self._gesture)])
-            if self._wearer:
-                self._wearer.save(profile)
-        except (CalibrationError, ProfileError, UsageError) as error:
-            self._end(f"{error} The profile is unchanged.")
+        fitted, meter = fitted_of(self._profile), EffortMeter(before[len(before) // 2 :], self._profile.rate)
+        if objection := meter.objection(held, False, fitted.efforts.is_brief[fitted.classes.index(self._gesture)]):
+            self._end(f"{objection} The profile is unchanged.")
+            return
+        self._trials.append(Trial(held, self._gesture))
+        self._updater.learn(self._trials, REFRESH, self._conclude, may_ask=len(self._trials) <= MOST_ASKED)
+
+    def _conclude(self, update: Update) -> None:
+        if update.is_waiting:
+            self._ask(update.ask)
         else:
-            engine = Engine(profile)
-            self._loop.submit(lambda: self._loop.pipeline.replace_engine(engine))
-            self._end(f"Refreshed. {placement.describe(profile.n_channels)}")
+            self._end("Refreshed. " * (update.profile is not self._profile) + update.remark)
 
     def _end(self, message: str) -> None:
         def resume() -> None:

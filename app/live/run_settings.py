@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...realtime.joints import Joints
+from ...realtime.pipeline import Pipeline
 
 
 @dataclass(frozen=True)
@@ -14,4 +15,10 @@ class RunSettings:
     record: Path | None = None
     seconds: float | None = None
     responsiveness: float = 0.5
+    sleep_after: float | None = None
     joints: Joints = field(default_factory=dict)
+
+    def apply(self, pipeline: Pipeline) -> None:
+        pipeline.set_responsiveness(self.responsiveness)
+        if self.sleep_after:
+            pipeline.set_sleep_after(self.sleep_after)

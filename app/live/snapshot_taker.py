@@ -12,11 +12,13 @@ from ...models.signal.health import CONDITIONS
 from ...realtime.decision import Decision, State, without_evidence
 from ...realtime.live import LiveLoop
 from ...realtime.pipeline import Step
+from ...realtime.ring import GAP, RESTART
 from ..shown.hand import Posture, hand_joints, moved
 from ..shown.live_snapshot import Hop, Scene, Snapshot
 
 BINS_PER_HOP = 2
 KEPT_HOPS = 500
+LAST_SECONDS = 4.0
 
 
 def envelope_trace(window: Array, scale: Array) -> list[list[float]]:
@@ -39,16 +41,30 @@ class SnapshotTaker:
             settings.hop_seconds,
             simulated=isinstance(loop.acquisition.source, Simulator),
             joints=hand_joints(loop.pipeline.drive.joints),
+            wake=engine.profile.wake or "",
         )
         self._n_new = settings.hop // settings.decimation
         self._silence = np.zeros((settings.n_channels, self._n_new))
         self._latest = (without_evidence(0, State.NO_SIGNAL), "")
         self._hops: deque[tuple[Decision, bool, Array]] = deque(maxlen=KEPT_HOPS)
         self.updated = threading.Event()
+        self._samples: deque[Array] = deque()
+        self._n_kept, self._most_kept = 0, LAST_SECONDS * settings.rate
         self._watching = False
         self._posture: Posture = (0.0, 0.0, 0.0)
 
+    def last_samples(self) -> list[Array]:
+        """The last few seconds, as far as they are unbroken."""
+        return list(self._samples.copy())
+
     def _take(self, step: Step) -> None:
+        if step.note in (GAP, RESTART):
+            self._samples, self._n_kept = deque(), 0
+        elif len(step.samples):
+            self._samples.append(step.samples)
+            self._n_kept += len(step.samples)
+            while self._n_kept > self._most_kept:
+                self._n_kept -= len(self._samples.popleft())
         if step.published:
             engine = self._loop.pipeline.engine
             newest = engine.front_end.window[:, -self._n_new :].copy() if step.recognised else self._silence
@@ -83,6 +99,8 @@ class SnapshotTaker:
             responsiveness=pipeline.responsiveness,
             hops=[Hop(d.gesture, d.state, onset, envelope_trace(new, fitted.health.loudest)) for d, onset, new in hops],
         )
+        if decision.state is State.ASLEEP:
+            snapshot.reason = reason or f"“{self.scene.wake}” wakes it"
         if decision.state not in (State.NO_SIGNAL, State.BAD_SIGNAL):
             snapshot.belief, snapshot.doubt = evidence.belief.tolist(), evidence.doubt
             snapshot.conflict, snapshot.opinions = evidence.conflict, evidence.opinions.tolist()

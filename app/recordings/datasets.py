@@ -26,6 +26,7 @@ class Labelling:
     pattern: str | None = None
     rest: str | None = None
     """A label that means rest."""
+    is_all_rest: bool = False
 
     def name(self, label: str) -> str:
         name = gesture_name(label)
@@ -123,6 +124,8 @@ def load_dataset(
     for remark, path in list(remarks.items())[:8]:
         tell(f"  {path.name}: {remark}")
 
+    if labelling.is_all_rest:
+        loaded = [(recording, samples, [Cue(0, len(samples), REST)]) for recording, samples, _ in loaded]
     if not names and (unlabelled := [recording.path for recording, _, cues in loaded if not (cues and cues[0].label)]):
         names = names_by_convention(unlabelled)
     takes = []

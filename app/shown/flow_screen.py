@@ -67,6 +67,8 @@ class Screen:
     findings: list[Finding] = field(default_factory=list)
     confusion: Confusion | None = None
     arena: Arena | None = None
+    gallery: list[str] = field(default_factory=list)
+    """Gestures to show side by side."""
     reach: Reach | None = None
     table: list[list[str]] = field(default_factory=list)
     """Its first row is the header."""

@@ -6,7 +6,7 @@ from ...models.names import REST
 from .live_snapshot import Scene
 
 UNTRAINED = "an untrained movement"
-LIVE_HELP = "Space pause   R record   F refresh   - + cautious, responsive   Q quit"
+LIVE_HELP = "Space pause  N not a gesture  Z undo  R record  F refresh  - + cautious, responsive  Q quit"
 
 
 def _numbered(scene: Scene) -> dict[str, str]:
@@ -16,7 +16,7 @@ def _numbered(scene: Scene) -> dict[str, str]:
 
 def demo_help(scene: Scene) -> str:
     keys = "  ".join(f"{digit} {name}" for digit, name in _numbered(scene).items())
-    return f"Simulated arm:  {keys}  U untrained  E electrode"
+    return f"Simulated arm:  {keys}  U untrained  E electrode" + f"  S {scene.wake}" * bool(scene.wake)
 
 
 def live_action(key: str, scene: Scene, responsiveness: float, may_be_held: bool = False) -> tuple[str, Any] | None:
@@ -27,6 +27,9 @@ def live_action(key: str, scene: Scene, responsiveness: float, may_be_held: bool
         " ": ("pause", None),
         "r": ("record", None),
         "f": ("refresh", None),
+        "n": ("ignore", None),
+        "z": ("undo", None),
+        "s": ("wake", None),
         "q": ("quit", None),
         "-": ("responsiveness", responsiveness - 0.1),
         "+": ("responsiveness", responsiveness + 0.1),

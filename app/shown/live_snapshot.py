@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 from ...models.names import REST
 
-STATE_WORDS = {"uncertain": "Not sure", "bad_signal": "Bad signal", "no_signal": "No signal"}
+STATE_WORDS = {"uncertain": "Not sure", "bad_signal": "Bad signal", "no_signal": "No signal", "asleep": "Asleep"}
 
 
 @dataclass
@@ -21,6 +21,7 @@ class Scene:
     simulated: bool
     joints: list[str] = field(default_factory=lambda: [""] * 3)
     """Those of the hand on the screen."""
+    wake: str = ""
 
 
 @dataclass
@@ -57,6 +58,8 @@ class Snapshot:
     delay: float = 0.0
     paused: bool = False
     recording: bool = False
+    can_undo: bool = False
+    is_learning: bool = False
     responsiveness: float = 0.5
     prompt: str = ""
     """What the wearer is asked to do, during a refresh."""
@@ -64,6 +67,10 @@ class Snapshot:
     """The latest notice."""
     hops: list[Hop] = field(default_factory=list)
     """Those since the previous snapshot."""
+
+    @property
+    def headline(self) -> str:
+        return self.state if self.state == "asleep" else self.gesture
 
     @property
     def explanation(self) -> str:

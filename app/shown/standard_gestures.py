@@ -9,6 +9,8 @@ INSTRUCTIONS = {
     "extension": "Bend your wrist back",
     "pinch": "Press thumb and index finger together",
     "point": "Point with your index finger",
+    "snap": "Snap your fingers",
+    "everyday activity": "Move as you usually do",
     "pronation": "Turn your palm down",
     "supination": "Turn your palm up",
 }

@@ -69,6 +69,7 @@ def lasting_parts(screen: Screen) -> list[RenderableType]:
         words = f"{finding.problem}. {finding.remedy}" if finding.problem else "good"
         parts.append(Text(f"  Channel {number}: {words}", "yellow" if finding.problem else ""))
     parts += [_confusion(screen.confusion)] if screen.confusion else []
+    parts += [Text("To come: " + ", ".join(screen.gallery))] * bool(screen.gallery)
     parts += [_table(screen.table)] if screen.table else []
     parts += [Text(printable(line)) for line in screen.advice]
     return parts + [Text(printable(screen.notice), "bold yellow")] * bool(screen.notice)

@@ -27,7 +27,7 @@ def render(scene: Scene, snapshot: Snapshot) -> RenderableType:
         bars.add_row(Text(name, "bold" if name == snapshot.gesture else ""), bar(belief), Text(f"{belief:4.0%}"))
     faults = [f"{n} {condition}" for n, condition in enumerate(snapshot.conditions, 1) if condition != "good"]
     return Group(
-        Text(f" {snapshot.gesture} ", "bold reverse" + " green" * (snapshot.state == "active")),
+        Text(f" {snapshot.headline} ", "bold reverse" + " green" * (snapshot.state == "active")),
         Text(printable(snapshot.explanation), "yellow"),
         bars,
         Text("   ".join(f"{name} {velocity:+.2f}" for name, velocity in snapshot.velocities.items())),

@@ -7,22 +7,38 @@ from PyQt5.QtCore import QRectF
 from PyQt5.QtGui import QColor, QPainter
 
 from ..shown.live_snapshot import Scene, Snapshot
-from .drawings import draw_gesture
+from .drawings import draw_gesture, draw_moon
 from .evidence_views import SnapshotView
 from .hand import draw_gauges, draw_hand
-from .theme import BACKGROUND, CENTRE, FAULT, LINE, MUTED, RIGHT, TEXT, WARNING, draw_bar, draw_text, gesture_colour
+from .theme import (
+    BACKGROUND,
+    CENTRE,
+    FAULT,
+    LINE,
+    MUTED,
+    NIGHT,
+    RIGHT,
+    TEXT,
+    WARNING,
+    draw_bar,
+    draw_text,
+    gesture_colour,
+)
 
 TIMELINE_SECONDS = 20.0
 
 
 class CommandView(SnapshotView):
     def appearance(self) -> object:
-        return self.snapshot.gesture, round(self.snapshot.strength, 2)
+        return self.snapshot.headline, round(self.snapshot.strength, 2)
 
     def draw(self, painter: QPainter, width: float, height: float) -> None:
-        name, strength = self.snapshot.gesture, self.snapshot.strength
+        name, strength = self.snapshot.headline, self.snapshot.strength
         colour, side = gesture_colour(name, self.scene.classes), min(height, width * 0.36)
-        draw_gesture(painter, QRectF(0, 0, side, height), name, colour)
+        if self.snapshot.state == "asleep":
+            draw_moon(painter, QRectF(0, 0, side, height), colour := QColor(NIGHT))
+        else:
+            draw_gesture(painter, QRectF(0, 0, side, height), name, colour)
         left, span = side + 22, width - side - 30
         draw_text(painter, QRectF(left, 0, span, height * 0.62), name, height * 0.45, colour, bold=True)
         track = QRectF(left, height * 0.66, span, height * 0.13)
@@ -73,6 +89,6 @@ class Timeline(SnapshotView):
                 if span > 24:
                     draw_text(painter, block, gesture, 12, BACKGROUND, CENTRE, bold=True)
             elif state != "rest":
-                thickness, colour = (4, WARNING) if state == "uncertain" else (10, FAULT)
+                thickness, colour = {"uncertain": (4, WARNING), "asleep": (10, NIGHT)}.get(state, (10, FAULT))
                 painter.fillRect(QRectF(x, height - 5 - thickness / 2, max(span, 1), thickness), QColor(colour))
             x += span

@@ -43,6 +43,15 @@ _HANDS: dict[str, list[list[Stroke]]] = {
             (10.5, 50, 76, 30, 69, 18, 55),
         ],
     ],
+    "snap": [
+        [(8.5, 54, 52, 50, 28, 36, 12)],
+        [(24, 62, 98, 59, 78), (30, 57, 70, 55, 58), (9.5, 50, 54, 36, 42, 24, 42), (10.5, 50, 76, 30, 66, 22, 50)],
+        [(2.5, 14, 34, 7, 27), (2.5, 11, 45, 2, 45), (2.5, 13, 56, 6, 62)],
+    ],
+    "everyday activity": [
+        [(7, 52, 30, 38, 44, 30, 56), (8, 49, 58, 40, 76, 26, 90)],
+        [(15, 55, 12, 55, 12.1), (13, 53, 30, 49, 56), (7, 53, 31, 63, 46, 77, 50), (8, 50, 58, 62, 74, 66, 94)],
+    ],
     "rest": [
         [(7, 62, 50, 83, 49, 93, 59)],
         [(7.5, 62, 51, 81, 54, 88, 67)],
@@ -131,3 +140,11 @@ def draw_gesture(painter: QPainter, box: QRectF, name: str, colour: QColor) -> N
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawEllipse(square.center(), side * 0.42, side * 0.42)
         draw_text(painter, square.adjusted(side / 6, 0, -side / 6, 0), name[:3], side * 0.3, colour, CENTRE, bold=True)
+
+
+def draw_moon(painter: QPainter, box: QRectF, colour: QColor) -> None:
+    radius = 0.4 * min(box.width(), box.height())
+    painter.setPen(Qt.PenStyle.NoPen)
+    for paint, offset in ((colour, 0.0), (QColor(PANEL), 0.45 * radius)):
+        painter.setBrush(paint)
+        painter.drawEllipse(box.center() + QPointF(offset, -offset * 0.6), radius - offset / 3, radius - offset / 3)

@@ -11,8 +11,7 @@ from .screen_views import Headline, ScreenView
 from .theme import WARNING, Window, application, button, label, panel
 
 FRAME_MILLISECONDS = 25
-MOST_CHOICES = 4
-LONGEST_LABEL = 44
+MOST_CHOICES, CHOICES_IN_ROW, LONGEST_LABEL = 6, 3, 34
 
 
 class FlowWindow(Window):
@@ -25,13 +24,14 @@ class FlowWindow(Window):
         self.advice, self.notice = label(size=19, wrap=True), label(size=24, colour=WARNING, bold=True, wrap=True)
         self._choices: list[Choice] = []
         self.buttons = [button("", main=index == 0) for index in range(MOST_CHOICES)]
-        row = QHBoxLayout()
-        row.addStrut(42)
-        row.addStretch()
+        rows = [QHBoxLayout() for _ in range(MOST_CHOICES // CHOICES_IN_ROW)]
+        rows[0].addStrut(42)
         for index, widget in enumerate(self.buttons):
             widget.clicked.connect(lambda _, index=index: self._step(self._choices[index].key))
-            row.addWidget(widget)
-        row.addStretch()
+            rows[index // CHOICES_IN_ROW].addWidget(widget)
+        for row in rows:
+            row.insertStretch(0)
+            row.addStretch()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(24, 16, 24, 16)
         layout.addWidget(self._headline)
@@ -39,7 +39,8 @@ class FlowWindow(Window):
         for text in (self.advice, self.notice):
             text.setAlignment(Qt.AlignmentFlag.AlignCenter)
             layout.addWidget(text)
-        layout.addLayout(row)
+        for row in rows:
+            layout.addLayout(row)
         self._show()
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._step)
@@ -59,7 +60,8 @@ class FlowWindow(Window):
         self.advice.setText("\n".join(screen.advice))
         self.advice.setVisible(bool(screen.advice))
         self.notice.setText(screen.notice)
-        self.notice.setVisible(not screen.advice)  # kept even when empty, so that the cue does not jump
+        # Kept even when empty, so that the cue does not jump.
+        self.notice.setVisible(bool(screen.notice) or not screen.advice)
         self._choices = screen.choices
         for index, widget in enumerate(self.buttons):
             widget.setVisible(index < len(screen.choices))

@@ -25,19 +25,16 @@ class LiveWindow(Window):
         ]
         command, hand, beliefs, votes, pattern, timeline = self._views
         timeline.setFixedHeight(44)
-        self.explanation = label(size=22, colour=WARNING, bold=True, wrap=True)
-        self.explanation.setFixedHeight(54)
+        self.explanation = label(size=20, colour=WARNING, bold=True, wrap=True)
+        self.explanation.setFixedHeight(78)
         self.status = label(size=14, colour=MUTED)
 
-        headline = panel("", command)
-        if inner := headline.layout():
-            inner.addWidget(self.explanation)
         grid = QGridLayout()
         grid.addWidget(
             panel(f"Signal, last {SHOWN_SECONDS:g} s; shaded while the muscles work", self._traces), 0, 0, 2, 1
         )
-        grid.addWidget(panel(f"Commands, last {TIMELINE_SECONDS:g} s", timeline), 2, 0)
-        grid.addWidget(headline, 0, 1)
+        grid.addWidget(panel(f"Commands, last {TIMELINE_SECONDS:g} s", timeline, self.status), 2, 0)
+        grid.addWidget(panel("", command, self.explanation), 0, 1)
         grid.addWidget(panel("Belief, and plausibility", beliefs), 1, 1, 2, 1)
         side = QVBoxLayout()
         for title, view, stretch in (("Hand", hand, 56), ("Classifiers", votes, 18), ("Muscle pattern", pattern, 26)):
@@ -58,6 +55,8 @@ class LiveWindow(Window):
     def _controls(self) -> QHBoxLayout:
         self.buttons = {
             "pause": button("Pause (Space)"),
+            "ignore": button("Not a gesture (N)"),
+            "undo": button("Undo (Z)"),
             "record": button("Record (R)"),
             "refresh": button("Refresh (F)"),
         }
@@ -75,8 +74,7 @@ class LiveWindow(Window):
         row.addSpacing(8)
         for widget in (label("Cautious", 14, MUTED), self.slider, label("Responsive", 14, MUTED)):
             row.addWidget(widget)
-        self.status.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)  # pyright: ignore
-        row.addWidget(self.status, 1)
+        row.addStretch()
         return row
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
@@ -85,10 +83,13 @@ class LiveWindow(Window):
         self._traces.show_conditions(snapshot.conditions)
         for view in self._views:
             view.show_snapshot(snapshot)
-        self.explanation.setText(snapshot.explanation or snapshot.message)
+        self.explanation.setText("\n".join(filter(None, [snapshot.explanation, snapshot.message])))
         self.status.setText(snapshot.status)
-        for action, on in (("pause", snapshot.paused), ("record", snapshot.recording), ("refresh", snapshot.prompt)):
+        checked = {"pause": snapshot.paused, "record": snapshot.recording, "refresh": snapshot.prompt, "undo": False}
+        checked["ignore"] = snapshot.is_learning and not snapshot.prompt
+        for action, on in checked.items():
             self.buttons[action].setChecked(bool(on))
+        self.buttons["undo"].setEnabled(snapshot.can_undo)
         if not self.slider.isSliderDown():
             self.slider.setValue(round(10 * snapshot.responsiveness))
 

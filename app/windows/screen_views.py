@@ -121,6 +121,15 @@ def _draw_arena(painter: QPainter, width: float, height: float, arena: Arena) ->
     painter.drawEllipse(place(arena.cursor), 9.0, 9.0)
 
 
+def _draw_gallery(painter: QPainter, width: float, height: float, names: list[str]) -> None:
+    n_columns = min(len(names), max(5, math.ceil(math.sqrt(3 * len(names)))))
+    across, down = width / n_columns, height / math.ceil(len(names) / n_columns)
+    for index, name in enumerate(names):
+        box = QRectF(index % n_columns * across, index // n_columns * down, across, down)
+        draw_gesture(painter, box.adjusted(12, 0, -12, -down * 0.2), name, QColor(ACCENT))
+        draw_text(painter, box.adjusted(0, down * 0.8, 0, 0), name, min(down * 0.13, 26), TEXT, CENTRE)
+
+
 def _draw_reach(painter: QPainter, width: float, height: float, reach: Reach) -> None:
     hands = ((0.0, "Your hand", reach.posture, ACCENT), (0.3, "Target", reach.target, GOOD if reach.dwell else WARNING))
     for left, title, posture, colour in hands:
@@ -150,6 +159,8 @@ class ScreenView(Canvas):
             _draw_table(painter, width, height, screen.table)
         elif screen.arena:
             _draw_arena(painter, width, height, screen.arena)
+        elif screen.gallery:
+            _draw_gallery(painter, width, height, screen.gallery)
         elif screen.reach:
             _draw_reach(painter, width, height, screen.reach)
 

@@ -11,6 +11,7 @@ from ...models.names import REST
 BACKGROUND, PANEL, LINE = "#0f141a", "#1a222c", "#334050"
 TEXT, MUTED = "#f2f5f8", "#a3b1c0"
 ACCENT, GOOD, WARNING, FAULT = "#56b4e9", "#2fc79b", "#f0b429", "#ff7f45"
+NIGHT = "#9d8cf0"
 _GESTURE_COLOURS = ("#56b4e9", "#e69f00", "#2fc79b", "#cc79a7", "#f0e442", "#d55e00", "#3d8fd1")
 
 LEFT = int(Qt.AlignmentFlag.AlignLeft) | int(Qt.AlignmentFlag.AlignVCenter)
@@ -76,7 +77,7 @@ def button(text: str, main: bool = False) -> QPushButton:
     return widget
 
 
-def panel(title: str, content: QWidget) -> QFrame:
+def panel(title: str, content: QWidget, footer: QWidget | None = None) -> QFrame:
     frame = QFrame()
     frame.setObjectName("panel")
     layout = QVBoxLayout(frame)
@@ -85,6 +86,8 @@ def panel(title: str, content: QWidget) -> QFrame:
     if title:
         layout.addWidget(label(title, 13, MUTED, bold=True))
     layout.addWidget(content, 1)
+    if footer:
+        layout.addWidget(footer)
     return frame
 
 

@@ -13,6 +13,7 @@ from ..signal.health import HealthLimits
 from ..signal.onset import Onset
 from ..signal.settings import SignalSettings
 from ..stored_arrays import require_shape
+from ..wake import Wake
 from .rehearsal import Rehearsal
 
 
@@ -28,6 +29,7 @@ class Fitted:
     rehearsal: Rehearsal
     method: StoredMethod | None = None
     """If there is one it chooses the gesture, and `ensemble` only guards against what is no gesture."""
+    wake: Wake | None = None
 
     def __post_init__(self) -> None:
         n_classes, n_channels = len(self.classes), self.settings.n_channels
@@ -39,6 +41,8 @@ class Fitted:
         self.efforts.check(n_classes, n_channels)
         self.ensemble.check(self.settings.layout, n_classes)
         self.rehearsal.check(n_classes)
+        if self.wake:
+            self.wake.check(n_channels)
         if self.method:
             self.method.check(self.settings, n_classes)
 

@@ -16,8 +16,10 @@ from ..signal.envelope import ENVELOPE_ADVICE, looks_like_envelope
 from ..signal.front_end import FrontEnd
 from ..signal.health import HealthLimits
 from ..signal.onset import Onset
-from ..signal.survey import Survey, choose_settings, describe_examples, longest_repeat
-from ..trial import Trial
+from ..signal.settings import SignalSettings
+from ..signal.survey import Survey, choose_settings, describe_examples, longest_repeat, survey
+from ..trial import Trial, TrialNote
+from ..wake import Wake
 from .contractions import Phase
 from .ensemble_training import fit_ensemble
 from .examples import Examples, choose_examples
@@ -60,9 +62,39 @@ def _lesson(
     return lesson, examples.folds[rows]
 
 
+def _check_wake(wake: str, names: set[str]) -> None:
+    if wake == REST or wake not in names:
+        raise CalibrationError(
+            f"The wake gesture cannot be {wake!r}. Name one of: {', '.join(sorted(names - {REST}))}."
+        )
+    if REST not in names or len(names) < 3:
+        raise CalibrationError("A wake gesture needs trials of rest and of another gesture too. Record them.")
+
+
+def _fit_wake(wake: str, trials: Sequence[Trial], settings: SignalSettings, onset: Onset) -> Wake:
+    heard = [(trial.gesture, survey(trial.samples, settings).recent_levels) for trial in trials]
+    heard = [(name, levels) for name, levels in heard if len(levels)]
+    if wake not in dict(heard):
+        raise CalibrationError(f"{wake!r} has no usable signal. Record it again, a second or two each time.")
+    return Wake.learn(wake, heard, onset.rest_levels, settings.gain != 0, settings.hop_seconds)
+
+
 # The matrices are small: threads would only contend with a live loop, and make results machine-dependent.
 @threadpool_limits.wrap(limits=1)
-def fit(trials: Sequence[Trial], rate: float, method: "Method | None" = None) -> Fitted:
+def fit(
+    recorded: Sequence[Trial],
+    rate: float,
+    method: "Method | None" = None,
+    wake: str | None = None,
+    notes: Sequence[TrialNote] = (),
+) -> Fitted:
+    """The trials of `wake` teach the toggle, and are rest to all else. `notes` go with the trials."""
+    turned = [(n, turn) for n, note in enumerate(notes) for turn in note.turns]
+    origins = np.array([*range(len(recorded)), *(number for number, _ in turned)])
+    named = [*recorded, *(Trial(np.roll(recorded[n].samples, turn, axis=1), recorded[n].gesture) for n, turn in turned)]
+    if wake is not None:
+        _check_wake(wake, {trial.gesture for trial in recorded})
+    trials = [Trial(trial.samples, REST) if trial.gesture == wake else trial for trial in named]
     classes = class_names(trial.gesture for trial in trials)
     envelopes = [looks_like_envelope(trial.samples, rate) for trial in trials if trial.gesture != REST]
     if np.mean(envelopes) > 0.5:
@@ -70,7 +102,7 @@ def fit(trials: Sequence[Trial], rate: float, method: "Method | None" = None) ->
     settings, surveys = choose_settings(trials, rate)
     used, front_end = settings.gain != 0, FrontEnd(settings)
     onset = _onset(trials, surveys, used)
-    examples = choose_examples(trials, surveys, classes, settings, onset)
+    examples = choose_examples(trials, origins, surveys, classes, settings, onset)
     lesson, folds = _lesson(trials, classes, examples, onset, front_end)
     ensemble, blind = fit_ensemble(lesson, folds, len(examples.labels), front_end)
     efforts = Efforts.learn(classes, examples.levels, examples.labels, examples.is_brief, onset, used)
@@ -82,9 +114,10 @@ def fit(trials: Sequence[Trial], rate: float, method: "Method | None" = None) ->
         stored, choices, settings = fit_method(method, trials, examples, ensemble, settings)
     judges = {fold: EnsembleJudge(own, front_end) for fold, own in blind.items()}
     policy = Policy(classes, onset, efforts, front_end, used)
-    rehearsal = rehearse(trials, classes, examples, judges, policy, front_end, choices)
+    rehearsal = rehearse(trials[: len(recorded)], classes, examples, judges, policy, front_end, choices)
 
     alive = ~np.vstack([seen.still for seen in surveys])[:, used].any(axis=1)
     recent_levels, hum = np.vstack([seen.recent_levels for seen in surveys]), np.vstack([seen.hum for seen in surveys])
     health = HealthLimits.learn(settings, recent_levels[alive], hum, longest_repeat(trials))
-    return Fitted(settings, classes, health, onset, efforts, ensemble, rehearsal, stored)
+    toggle = None if wake is None else _fit_wake(wake, named, settings, onset)
+    return Fitted(settings, classes, health, onset, efforts, ensemble, rehearsal, stored, toggle)

@@ -1,14 +1,14 @@
 """Play each trial to a recogniser that has not seen it, and count what would have been commanded."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
 
 from ...dsp.kernel import Array
 from ..classifiers.evidence import Judge
-from ..names import REST
+from ..names import REST, parts_of
 from ..policy import Policy
 from ..signal.front_end import FrontEnd
 from ..signal.survey import windows_of
@@ -31,6 +31,8 @@ class Rehearsal:
     false_starts: Array
     """Per class, how often it started in a rest trial."""
     rest_seconds: float = 0.0
+    trials: Array = field(default_factory=lambda: np.zeros((0, 3)))
+    """For each trial that was played: its number, and the shares of it that were right and wrong."""
 
     @classmethod
     def empty(cls, n_classes: int) -> Self:
@@ -54,6 +56,18 @@ class Rehearsal:
         require_shape(self.commands, n_classes, n_classes + 1)
         require_shape(self.likeness, n_classes, n_classes)
         require_shape(self.false_starts, n_classes)
+        require_shape(self.trials, len(self.trials), 3)
+
+
+def wrong_cells(classes: Sequence[str]) -> Array:
+    """Cued x commanded: whether that holds a movement that was not asked for. A part of a combination does not."""
+    parts = [set(parts_of(name, classes)) - {REST} for name in classes]
+    return np.array([[not said <= cued for said in parts] for cued in parts])
+
+
+def _right_and_wrong(classes: Sequence[str], label: int, shares: Array) -> tuple[float, float]:
+    """From one trial's row of `Rehearsal.commands`."""
+    return float(shares[-1 if classes[label] == REST else label]), float(shares[:-1] @ wrong_cells(classes)[label])
 
 
 def rehearse(
@@ -67,7 +81,7 @@ def rehearse(
 ) -> Rehearsal:
     """`judges` are by fold. `choices` are another method's held-out ones for each example, if it is in use."""
     result, settings = Rehearsal.empty(len(classes)), front_end.settings
-    for number in np.unique(examples.trials)[::-1]:
+    for number in np.unique(examples.trials[examples.trials < len(trials)])[::-1]:
         label, rows = classes.index(trials[number].gesture), np.flatnonzero(examples.trials == number)
         taught, is_rest = examples.ends[rows], classes[label] == REST
         own = taught[examples.labels[rows] == label]
@@ -88,9 +102,13 @@ def rehearse(
         if not played:
             continue
         ends, said, leaders = np.transpose(played)
+        before = result.commands[label].copy()
         if is_rest:
             result.add_rest(said, settings.hop_seconds)
         else:
             due = (ends >= min(own[0] + ANSWER_SECONDS * settings.rate, (own[0] + own[-1]) / 2)) & (ends <= own[-1])
             result.add_gesture(label, said, leaders, due, examples.is_brief[label])
+        result.trials = np.vstack(
+            [(number, *_right_and_wrong(classes, label, result.commands[label] - before)), result.trials]
+        )
     return result

@@ -20,7 +20,8 @@ from ..policy import Efforts
 from ..signal.health import HealthLimits
 from ..signal.onset import Onset
 from ..signal.settings import SignalSettings
-from ..trial import Trial, check_signal_form
+from ..trial import Trial, TrialNote, check_signal_form
+from ..wake import Wake
 
 NAME = "myofuse-profile"
 VERSION = 2
@@ -31,18 +32,19 @@ RECOGNISER = " ".join([str(REVISION), *SOURCES])
 @dataclass(frozen=True, eq=False)
 class Contents:
     trials: tuple[Trial, ...]
+    notes: tuple[TrialNote, ...]
     rate: float
     recipe: str | None
     """Of a method other than the default."""
+    wake: str | None
     created: str
     source: dict[str, str]
-    n_refreshed: int
     joints: dict[str, tuple[str, ...]]
     fitted: Fitted | None
     recogniser: str = RECOGNISER
 
     def __post_init__(self) -> None:
-        if not 0 <= self.n_refreshed < len(self.trials):
+        if not 0 < len(self.notes) == len(self.trials) or any(len(note.turns) > 2 for note in self.notes):
             raise ValueError("the trials are miscounted")
         n_channels = self.fitted.settings.n_channels if self.fitted else self.trials[0].samples.shape[1]
         check_signal_form(self.rate, n_channels)
@@ -60,25 +62,29 @@ def _keys(keys: str, **renamed: str) -> dict[str, str]:
 
 
 LAYOUT: dict[type, dict[str, str]] = {
-    Contents: _keys("trials rate recipe created source n_refreshed joints recogniser fitted"),
+    Contents: _keys("trials notes rate recipe wake created source joints recogniser fitted"),
     Trial: _keys("samples gesture"),
-    Fitted: _keys("settings classes health onset efforts ensemble rehearsal method"),
+    TrialNote: _keys("origin turns"),
+    Fitted: _keys("settings classes health onset efforts ensemble rehearsal method wake"),
+    Wake: _keys("name examples rivals quiet least_peak caught confused"),
     SignalSettings: _keys("rate gain mains decimation hop n_hops bandpass notch band_edges n_copies"),
     HealthLimits: _keys("flat_length least_swing loudest most_hum most_contrast"),
     Onset: _keys("rest_levels on off"),
     Efforts: _keys("patterns full is_brief"),
     Ensemble: _keys("has_rest space members usual_misfits confidence"),
     Space: _keys("owners means covariance variants projections blurs"),
-    Rehearsal: _keys("commands likeness false_starts rest_seconds"),
+    Rehearsal: _keys("commands likeness false_starts rest_seconds trials"),
     StoredMethod: _keys("name recipe sources unmixing features labels confidence accuracy thresholds"),
 }
 
 
 def _from_1(plain: Any) -> Any:
-    """Version 1 kept the rate and the recipe among the fitted parts."""
-    fitted = plain["fitted"]
+    """Version 1 kept the rate and the recipe among the fitted parts, and counted the last trials as refreshes."""
+    fitted, n_trials = plain["fitted"], len(plain["trials"])
+    origins = ["calibration" if n < n_trials - plain["n_refreshed"] else "refresh" for n in range(n_trials)]
     recipe = fitted["method"] and fitted["method"]["recipe"]
-    return plain | {"rate": fitted["settings"]["rate"], "recipe": recipe, "joints": {}, "recogniser": "0"}
+    added = {"notes": [{"origin": origin, "turns": []} for origin in origins], "wake": None, "joints": {}}
+    return plain | {"rate": fitted["settings"]["rate"], "recipe": recipe, "recogniser": "0"} | added
 
 
 MIGRATIONS: dict[int, Callable[[Any], Any]] = {1: _from_1}

@@ -20,7 +20,7 @@ MOST_CACHED = 20
 
 
 def _cache_path(stored: Contents) -> Path:
-    digest = hashlib.sha256(repr((VERSION, RECOGNISER, stored.rate, stored.recipe)).encode())
+    digest = hashlib.sha256(repr((VERSION, RECOGNISER, stored.rate, stored.recipe, stored.wake, stored.notes)).encode())
     for trial in stored.trials:
         digest.update(repr((trial.gesture, trial.samples.shape)).encode(errors="replace"))
         digest.update(trial.samples.data)
@@ -34,7 +34,9 @@ def _keep(stored: Contents, fitted: Fitted, cached: Path) -> None:
     token = Trial(0 * stored.trials[0].samples[:1], stored.trials[0].gesture)
     with contextlib.suppress(OSError, ProfileError):
         cached.parent.mkdir(parents=True, exist_ok=True)
-        archive.write(replace(stored, trials=(token,), n_refreshed=0, fitted=fitted, recogniser=RECOGNISER), cached)
+        archive.write(
+            replace(stored, trials=(token,), notes=stored.notes[:1], fitted=fitted, recogniser=RECOGNISER), cached
+        )
         for old in sorted(cached.parent.glob("*.refit"), key=lambda path: path.stat().st_mtime)[:-MOST_CACHED]:
             old.unlink()
 
@@ -50,7 +52,7 @@ def refitted(stored: Contents, path: Path) -> Fitted:
             from ..methods.recipe import from_json
 
             method = from_json(stored.recipe)
-        fitted = fit(clean_trials(stored.trials), stored.rate, method)
+        fitted = fit(clean_trials(stored.trials), stored.rate, method, stored.wake, stored.notes)
     except Exception as error:  # a file may describe any trials, and any estimator
         raise ProfileError(f"{path} is damaged: it cannot be fitted ({error}). Restore a copy, or calibrate.") from None
     logging.getLogger("myofuse").warning(

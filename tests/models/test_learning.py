@@ -2,18 +2,11 @@ import numpy as np
 import pytest
 
 from myofuse.drivers.forearm import Forearm
-from myofuse.models import CalibrationError, Trial, calibrate, refresh
-from myofuse.models.calibration.placement import Placement
-from myofuse.models.learning import refresh_with_placement
+from myofuse.models import CalibrationError, Trial, calibrate
 from myofuse.realtime import Recognizer
+from tests.support.wearer import recognises
 
 NOISE = np.random.default_rng(0).normal(size=(2000, 2))
-
-
-def recognises(profile, arm, change=lambda samples: samples):
-    recognizer = Recognizer(profile)
-    cues = [cue for gesture in profile.gestures for cue in ("rest", gesture)]
-    return [recognizer.push(change(arm.hold(cue, 1)))[-1].gesture for cue in cues] == cues
 
 
 def test_reaction_time_and_the_previous_gesture_are_not_learned(arm):
@@ -86,33 +79,3 @@ def test_a_low_rate_is_warned_of():
 def test_what_cannot_be_calibrated_is_explained(trials, rate, words):
     with pytest.raises(CalibrationError, match=words):
         calibrate(trials, rate)
-
-
-@pytest.mark.parametrize("placement", [Placement(), Placement(3), Placement(6, reversed=True, inverted=True)])
-def test_one_gesture_finds_how_the_band_was_moved(profile, arm, placement):
-    before = [trial.samples.copy() for trial in profile.trials]
-    refreshed, found = refresh_with_placement(profile, [Trial(placement.apply(arm.hold("pinch", 3)), "pinch")])
-    assert found == placement
-    assert recognises(refreshed, arm, placement.apply)
-    assert all(np.array_equal(old, trial.samples) for old, trial in zip(before, profile.trials, strict=True))
-
-
-def test_repeated_refreshes_keep_the_calibration_and_stop_growing(profile, arm):
-    refreshed = profile
-    for _ in range(4):
-        refreshed = refresh(refreshed, [Trial(arm.hold(cue, 1.5), cue) for cue in ("rest", "fist")])
-    assert len(refreshed.trials) == len(profile.trials) + 4
-    assert recognises(refreshed, arm)
-
-
-@pytest.mark.parametrize(
-    ("trial", "words"),
-    [
-        (Trial(NOISE, "fist"), "8 channels.*have 2"),
-        (Trial(np.ones((900, 8)), "fist"), "flat"),
-        (Trial(np.tile(NOISE, 4), "wave"), "does not know 'wave'"),
-    ],
-)
-def test_what_cannot_refresh_is_explained(profile, trial, words):
-    with pytest.raises(CalibrationError, match=words):
-        refresh(profile, [trial])

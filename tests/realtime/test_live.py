@@ -10,6 +10,7 @@ import pytest
 from myofuse.drivers.spec import SourceSpec, make_source
 from myofuse.models import Trial, calibrate
 from myofuse.realtime import State
+from myofuse.realtime.engine import Engine
 from myofuse.realtime.live import LiveLoop
 from myofuse.realtime.pipeline import Pipeline
 from myofuse.realtime.recorder import Recorder, csv_text
@@ -75,6 +76,18 @@ def test_pausing_sends_rest_and_a_held_gesture_does_not_resume(live):
     assert set(states_over(live, 15)[4:]) == {State.REST}
     live.submit(lambda: live.pipeline.set_paused(False))
     assert State.ACTIVE not in states_over(live, 40)
+
+
+def test_a_new_profile_takes_over_without_a_pause_once_nothing_is_commanded(profile, arm):
+    pipeline, said, successor = Pipeline(profile), [], Engine(profile)
+    pipeline.listeners.append(lambda step: step.published and said.append(step.published))
+    pipeline.feed(arm.hold("fist", 0.6))
+    pipeline.replace_engine(successor)
+    pipeline.feed(arm.hold("fist", 0.6))
+    assert (pipeline.engine is successor, said[-1].gesture) == (False, "fist")
+    pipeline.feed(np.vstack([arm.hold("rest", 0.8), arm.hold("open", 0.6)]))
+    assert (pipeline.engine is successor, said[-1].gesture) == (True, "open")
+    assert [decision.sample for decision in said] == list(range(200, 2601, 20))
 
 
 def test_a_stuck_disk_does_not_hold_up_the_output(live, board_profile, tmp_path, monkeypatch):

@@ -5,6 +5,7 @@ import numpy as np
 from myofuse.app.flows.calibration.flow import CalibrationFlow
 from myofuse.drivers.forearm import Forearm
 from myofuse.drivers.source import SourceInfo
+from myofuse.realtime import Recognizer
 from myofuse.realtime.ring import RESTART, Batch
 
 EFFORTS = {"light": 0.35, "medium": 0.6, "firm": 0.85}
@@ -33,4 +34,14 @@ class FollowingWearer:
         reaction = self.arm.generate(200)
         effort = next((value for word, value in EFFORTS.items() if word in screen.instruction), 0)
         gesture = self.does(screen.gesture) if screen.holding else "rest"
+        if gesture == "snap" and screen.phase > 0:
+            gesture = "rest"
+        elif gesture == "everyday activity":
+            gesture, effort = screen.instruction, 0.25
         return Batch(self.wiring(np.vstack([reaction, self.arm.hold(gesture, self._step - 0.2, effort)])), np.empty(0))
+
+
+def recognises(profile, arm, change=lambda samples: samples):
+    recognizer = Recognizer(profile)
+    cues = [cue for gesture in profile.gestures for cue in ("rest", gesture)]
+    return [recognizer.push(change(arm.hold(cue, 1)))[-1].gesture for cue in cues] == cues

@@ -41,10 +41,12 @@ class EffortMeter:
                 self.share = min(max((activity - 1) / (self._peak - 1), 0.0), 1.0)
             self._unread = self._unread[hop:]
 
-    def objection(self, samples: Array, is_rest: bool) -> str:
+    def objection(self, samples: Array, is_rest: bool, is_brief: bool = False) -> str:
         """What is wrong with a repetition, or ""."""
-        held = survey(np.nan_to_num(samples[len(samples) // 3 :], posinf=0, neginf=0), self._settings)
-        ratios = self._ratios(np.median(held.levels, axis=0))
+        seen = survey(
+            np.nan_to_num(samples[0 if is_brief else len(samples) // 3 :], posinf=0, neginf=0), self._settings
+        )
+        ratios = self._ratios(seen.levels.max(axis=0) / 1.5 if is_brief else np.median(seen.levels, axis=0))
         if is_rest:
             return "The arm was not relaxed." if ratios.mean() > RELAXED else ""
         return "No contraction was seen." if ratios.max() < CONTRACTED else ""

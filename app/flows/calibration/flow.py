@@ -12,20 +12,21 @@ from ....drivers.source import Array
 from ....models.errors import CalibrationError
 from ....models.names import REST
 from ....models.profile import Profile
+from ....models.updates import Update
 from ....realtime.acquisition import END, Acquisition
 from ....realtime.ring import GAP, RESTART
 from ...errors import UsageError
 from ...evaluation.grade import Assessment, assess
 from ...shown.flow_screen import Choice, Finding, Screen
-from ...shown.standard_gestures import instruction_for
 from .draft import Draft
 from .effort_meter import EffortMeter
 from .goals import Goal, Recorded
-from .plan import EFFORTS, HOLD_SECONDS, PREPARE_SECONDS, Cue
+from .plan import EFFORTS, EVERYDAY, PREPARE_SECONDS, Cue
 from .signal_check import ENVELOPE, FLAT, NOT_NUMBERS, check_signal
 
 CHECK_SECONDS = 1.0
 MOST_TRIES = 3
+IGNORING_ADVICE = "To wear it all day, show it half a minute of everyday activity to ignore."
 
 
 class Stage(Enum):
@@ -44,6 +45,8 @@ class CalibrationFlow:
         """Unless `attended`, nobody can answer, so it takes each main choice by itself."""
         self._goal, self._feed, self._draft, self._save, self._attended = goal, feed, draft, save, attended
         self.finished = False
+        self.wants_trial = False
+        """Whether the wearer has asked to try the new profile."""
         self.stage = Stage.CHECK
         self.assessment: Assessment | None = None
         self.recorded: Recorded = {}
@@ -57,7 +60,7 @@ class CalibrationFlow:
         """A repetition that was objected to, which the wearer may keep all the same."""
         self._n_tries = 0
         self._notice = self._remark = ""
-        self._fitting: Future[tuple[Profile, str]] = Future()
+        self._fitting: Future[Update] = Future()
 
     @property
     def _rate(self) -> float:
@@ -71,7 +74,9 @@ class CalibrationFlow:
         self.stage, self._heard = stage, []
         if isinstance(source := self._feed.source, Simulator):
             cue = self.to_do[0] if stage is Stage.HOLD else Cue(REST)
-            source.perform(cue.gesture, EFFORTS[cue.effort])
+            source.perform(
+                cue.chore or cue.gesture, 0.2 if cue.chore else EFFORTS[cue.effort], once=cue.wake_number > 0
+            )
 
     def poll(self, timeout: float) -> None:
         batch = self._feed.read(timeout)
@@ -103,7 +108,7 @@ class CalibrationFlow:
         elif self.stage is Stage.PREPARE and self._seconds >= PREPARE_SECONDS:
             self._notice = ""
             self._enter(Stage.HOLD)
-        elif self.stage is Stage.HOLD and self._seconds >= HOLD_SECONDS:
+        elif self.stage is Stage.HOLD and self._seconds >= self.to_do[0].seconds:
             self._judge(np.vstack(self._heard))
 
     def _check(self, samples: Array) -> None:
@@ -116,12 +121,13 @@ class CalibrationFlow:
         self._heard = []
         if not self._attended and all(finding in (FLAT, NOT_NUMBERS, ENVELOPE) for finding in self._findings):
             raise UsageError(f"Every channel fails the signal check: {'. '.join(self._findings[0])}")
-        if not self._attended or (self._goal.is_refresh and not any(f.problem for f in self._findings)):
+        if not self._attended or (self._goal.is_update and not any(f.problem for f in self._findings)):
             self._next()
 
     def _judge(self, samples: Array) -> None:
         assert self._meter is not None
-        if not (objection := self._meter.objection(samples, self.to_do[0].gesture == REST)):
+        cue = self.to_do[0]
+        if cue.chore or not (objection := self._meter.objection(samples, cue.gesture == REST, cue.wake_number > 0)):
             self._accept(samples)
             return
         self._n_tries += 1
@@ -153,7 +159,7 @@ class CalibrationFlow:
             self._fitting = Future()
             threading.Thread(target=self._fit, args=[self._fitting], name="myofuse-fit", daemon=True).start()
 
-    def _fit(self, result: "Future[tuple[Profile, str]]") -> None:
+    def _fit(self, result: "Future[Update]") -> None:
         try:
             result.set_result(self._goal.build({cue: self.recorded[cue] for cue in self.plan}, self._rate))
         except Exception as error:
@@ -161,17 +167,21 @@ class CalibrationFlow:
 
     def _conclude(self) -> None:
         try:
-            profile, self._remark = self._fitting.result()
+            profile, self._remark, ask, is_waiting = self._fitting.result()
         except CalibrationError as error:
             if not self._attended:
                 raise
             self._notice = str(error)
             self._enter(Stage.CHECK)
             return
+        if is_waiting:
+            self._extend([Cue(ask, is_anchor=True)])
+            self._notice = f"{self._remark} One more gesture will settle it."
+            return
         self._save(profile)
         self.assessment = assess(profile)
         self._enter(Stage.RESULT)
-        self.finished = not self._attended or self._goal.is_refresh
+        self.finished = not self._attended or self._goal.is_update
 
     def _offers(self) -> dict[Choice, Callable[[], None]]:
         offers: dict[Choice, Callable[[], None]] = {}
@@ -185,7 +195,10 @@ class CalibrationFlow:
         elif self.stage in (Stage.PREPARE, Stage.HOLD):
             offers[Choice(" ", "Pause")] = lambda: self._enter(Stage.PAUSED)
         elif self.assessment and self.stage is Stage.RESULT:
-            offers[Choice("\n", "Finish")] = lambda: setattr(self, "finished", True)
+            offers[Choice("\n", "Try it now")] = lambda: self._finish(wants_trial=True)
+            offers[Choice("q", "Finish")] = lambda: self._finish(wants_trial=False)
+            if EVERYDAY[0] not in self.plan:
+                offers[Choice("e", "Show what to ignore")] = lambda: self._extend(EVERYDAY)
             pair = [
                 name for name in self.assessment.pair if any(c.gesture == name for c in self.plan if not c.is_anchor)
             ]
@@ -219,6 +232,13 @@ class CalibrationFlow:
         self.to_do, self._history, self.assessment = list(cues), [], None
         self._next()
 
+    def _finish(self, wants_trial: bool) -> None:
+        self.finished, self.wants_trial = True, wants_trial
+
+    def _extend(self, cues: list[Cue]) -> None:
+        self.plan += cues
+        self._repeat(cues)
+
     def _drop(self, name: str) -> None:
         self.plan = [cue for cue in self.plan if cue.gesture != name]
         self._next()
@@ -238,16 +258,16 @@ class CalibrationFlow:
         if self.stage is Stage.FIT:
             return Screen("Learning your gestures...", "You can relax")
         if result := self.stage is Stage.RESULT and self.assessment:
-            if self._goal.is_refresh:
-                return Screen("Refreshed", self._remark)
-            return Screen(f"{result.headline}, saved", result.figures, confusion=result.confusion, advice=result.advice)
+            if self._goal.is_update:
+                return Screen("Done", self._remark)
+            advice = result.advice + [IGNORING_ADVICE] * (EVERYDAY[0] not in self.plan and len(result.advice) < 3)
+            return Screen(f"{result.headline}, saved", result.figures, confusion=result.confusion, advice=advice)
         cue, holding = self.to_do[0], self.stage is Stage.HOLD
-        how = [instruction_for(cue.gesture), *[f"{cue.effort} effort"] * (cue.gesture != REST), cue.position]
         word = {Stage.HOLD: "Now", Stage.PREPARE: "Next", Stage.PAUSED: "Paused. Next"}[self.stage]
-        screen = Screen(f"{word}: {cue.gesture}", ", ".join(filter(None, how)), gesture=cue.gesture, holding=holding)
+        screen = Screen(f"{word}: {cue.title}", cue.instruction, gesture=cue.title, holding=holding)
         screen.meter, screen.progress = meter, (len(self.plan) - len(self.to_do), len(self.plan))
         if self.stage is not Stage.PAUSED:
-            length = HOLD_SECONDS if holding else PREPARE_SECONDS
+            length = cue.seconds if holding else PREPARE_SECONDS
             screen.countdown, screen.phase = max(length - self._seconds, 0.0), min(self._seconds / length, 1.0)
         if not self._attended and not self._history and not holding:
             screen.findings = self._findings  # nobody has seen the check's own screen

@@ -1,4 +1,4 @@
-"""What a guided calibration is for: a new profile, a refresh, or further gestures."""
+"""What a guided calibration is for: a new profile, a refresh, further gestures, or everyday activity."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -6,14 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....drivers.source import Array
+from ....models import updates
 from ....models.calibration.fitting import fit
 from ....models.calibration.placement import telling_gesture
-from ....models.learning import calibrate, method_of, refresh, refresh_with_placement
+from ....models.learning import calibrate
 from ....models.names import REST
 from ....models.profile import Profile, fitted_of
 from ....models.trial import Trial
+from ....models.updates import Update
 from ...errors import UsageError
-from .plan import Cue, calibration_plan
+from .plan import EVERYDAY, Cue, calibration_plan, wake_plan
+
+MOST_ASKED = 2
+"""Further gestures, to settle how the band sits."""
 
 Recorded = dict[Cue, Array]
 
@@ -21,18 +26,28 @@ Recorded = dict[Cue, Array]
 @dataclass(frozen=True)
 class Goal:
     plan: list[Cue]
-    build: Callable[[Recorded, float], tuple[Profile, str]]
-    """From the repetitions and their rate, the profile and a remark on it."""
-    is_refresh: bool = False
+    build: Callable[[Recorded, float], Update]
+    """From the repetitions and their rate."""
+    is_update: bool = False
+    """Whether it ends with a remark, and not with a grade."""
 
 
-def _trials(recorded: Recorded) -> list[Trial]:
-    return [Trial(np.asarray(samples), cue.gesture) for cue, samples in recorded.items()]
+def _trials(recorded: Recorded, anchors: bool = False) -> list[Trial]:
+    return [Trial(np.asarray(samples), cue.gesture) for cue, samples in recorded.items() if cue.is_anchor == anchors]
 
 
-def new_profile(gestures: Sequence[str], n_positions: int, method: str = "default") -> Goal:
-    plan = calibration_plan(gestures, n_positions)
-    return Goal(plan, lambda done, rate: (calibrate(_trials(done), rate, method=method), ""))
+def _placed(profile: Profile, recorded: Recorded, n_planned: int = 1) -> Update:
+    anchors = _trials(recorded, anchors=True)
+    return updates.refreshed(profile, anchors, may_ask=len(anchors) < n_planned + MOST_ASKED)
+
+
+def _anchor(profile: Profile) -> Cue:
+    return Cue(telling_gesture(fitted_of(profile)), is_anchor=True)
+
+
+def new_profile(gestures: Sequence[str], n_positions: int, method: str = "default", wake: str | None = None) -> Goal:
+    plan = calibration_plan([name for name in gestures if name != wake], n_positions) + wake_plan(wake)
+    return Goal(plan, lambda done, rate: Update(calibrate(_trials(done), rate, method=method, wake=wake), ""))
 
 
 def refreshed(profile: Profile, gestures: Sequence[str]) -> Goal:
@@ -41,25 +56,32 @@ def refreshed(profile: Profile, gestures: Sequence[str]) -> Goal:
     names = classes if list(gestures) == ["all"] and "all" not in classes else gestures
     if unknown := [name for name in names if name not in classes]:
         raise UsageError(f"The profile has no {unknown[0]!r}, only {', '.join(classes)}. Add it with --add.")
-
-    def build(recorded: Recorded, rate: float) -> tuple[Profile, str]:
-        result, placement = refresh_with_placement(profile, _trials(recorded))
-        return result, placement.describe(profile.n_channels)
-
-    return Goal([Cue(name) for name in names or [telling_gesture(fitted_of(profile))]], build, is_refresh=True)
+    plan = [Cue(name, is_anchor=True) for name in names] or [_anchor(profile)]
+    return Goal(plan, lambda recorded, rate: _placed(profile, recorded, len(plan)), is_update=True)
 
 
-def extended(profile: Profile, gestures: Sequence[str], n_positions: int) -> Goal:
-    if known := [name for name in gestures if name in fitted_of(profile).classes]:
+def _anchored(
+    profile: Profile, plan: list[Cue], then: Callable[[Profile, list[Trial]], Update], is_update: bool
+) -> Goal:
+    """First a known gesture shows how the band sits now."""
+
+    def build(recorded: Recorded, rate: float) -> Update:
+        placed = _placed(profile, recorded)
+        return placed if placed.is_waiting else then(placed.profile, _trials(recorded))
+
+    return Goal([_anchor(profile), *plan], build, is_update)
+
+
+def extended(profile: Profile, gestures: Sequence[str], n_positions: int, wake: str | None = None) -> Goal:
+    if known := [name for name in (*gestures, wake) if name in fitted_of(profile).classes]:
         raise UsageError(f"The profile already has {known[0]!r}. To record it again, use --refresh --gestures.")
-    anchor = Cue(telling_gesture(fitted_of(profile)), is_anchor=True)
+    names = [name for name in gestures if name != wake]
+    plan = calibration_plan(names, n_positions, with_rest=REST in gestures) + wake_plan(wake)
+    return _anchored(profile, plan, lambda placed, new: Update(updates.extend(placed, new, wake), ""), is_update=False)
 
-    def build(recorded: Recorded, rate: float) -> tuple[Profile, str]:
-        placed = refresh(profile, _trials({anchor: recorded[anchor]}))
-        added = _trials({cue: samples for cue, samples in recorded.items() if cue != anchor})
-        return calibrate([*placed.trials, *added], profile.rate, method=method_of(profile)), ""
 
-    return Goal([anchor, *calibration_plan(gestures, n_positions, with_rest=REST in gestures)], build)
+def everyday(profile: Profile) -> Goal:
+    return _anchored(profile, EVERYDAY, lambda placed, new: updates.learn(placed, new, updates.IGNORED), is_update=True)
 
 
 def warm_up_calibration() -> None:

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ....models.names import REST
+from ...shown.standard_gestures import instruction_for
 
-PREPARE_SECONDS, HOLD_SECONDS = 2.0, 3.0
+PREPARE_SECONDS, HOLD_SECONDS, CHORE_SECONDS = 2.0, 3.0, 6.0
 EFFORTS = {"medium": 0.6, "light": 0.35, "firm": 0.85}
 """A round each. The numbers are what the simulated wearer makes of the words."""
 POSITIONS = ("elbow bent, forearm level", "arm reaching forward", "arm hanging down")
@@ -17,6 +18,42 @@ class Cue(NamedTuple):
     position: str = ""
     is_anchor: bool = False
     """A known gesture, which shows how the band sits before others are added."""
+    wake_number: int = 0
+    """From 1, for the repetitions of a wake gesture."""
+    chore: str = ""
+    """Everyday activity, which counts as rest."""
+
+    @property
+    def seconds(self) -> float:
+        return CHORE_SECONDS if self.chore else HOLD_SECONDS
+
+    @property
+    def title(self) -> str:
+        return "everyday activity" if self.chore else self.gesture
+
+    @property
+    def instruction(self) -> str:
+        if self.wake_number:
+            return "Do it once, sharply, and relax"
+        effort = [f"{self.effort} effort"] * (self.gesture != REST)
+        return self.chore or ", ".join(filter(None, [instruction_for(self.gesture), *effort, self.position]))
+
+
+EVERYDAY = [
+    Cue(REST, chore=chore)
+    for chore in (
+        "Walk, or swing your arms as if you did",
+        "Type, or drum your fingers on the table",
+        "Write, or draw in the air",
+        "Pick up your phone and use it",
+        "Reach for things and move them about",
+    )
+]
+N_WAKES = 5
+
+
+def wake_plan(name: str | None) -> list[Cue]:
+    return [Cue(name, wake_number=number + 1) for number in range(N_WAKES)] if name else []
 
 
 def calibration_plan(gestures: Sequence[str], n_positions: int = 1, with_rest: bool = True) -> list[Cue]:

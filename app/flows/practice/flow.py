@@ -2,14 +2,19 @@
 
 import queue
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from ....models.names import REST
+from ....models.updates import PRACTICE, Update
 from ....realtime.decision import Decision, State
+from ....realtime.pipeline import Step
 from ...shown.flow_screen import Choice, Screen
 from ...shown.live_snapshot import STATE_WORDS
+from ..updater import Updater
+from .lessons import Lessons
 from .results import history, save_round
-from .tasks import Attempt, Row
+from .tasks import Attempt, MotionAttempt, Row
 
 RELAX_SECONDS = 1.0
 TITLES = {"motion": "Motion Test", "cursor": "Cursor task", "target": "Target Achievement Control test"}
@@ -24,18 +29,20 @@ class PracticeFlow:
     def __init__(
         self,
         tasks: dict[str, list[Attempt]],
-        next_decision: Callable[[float], Decision],
+        next_step: Callable[[float], Step],
         hop_seconds: float,
         folder: Path,
         attended: bool,
         perform: Callable[[str, float], None] | None = None,
+        updater: Updater | None = None,
     ) -> None:
-        """`next_decision` raises `queue.Empty` on a timeout. `perform` steers a simulated wearer."""
-        self._tasks, self._next_decision, self._hop_seconds = list(tasks.items()), next_decision, hop_seconds
-        self._folder, self._attended, self._perform = folder, attended, perform
+        """`next_step` raises `queue.Empty` on a timeout. `perform` steers a simulated wearer."""
+        self._tasks, self._next_step, self._hop_seconds = list(tasks.items()), next_step, hop_seconds
+        self._folder, self._attended, self._perform, self._updater = folder, attended, perform, updater
         self.finished = False
         self.results: list[Screen] = []
         self._rows: list[Row] = []
+        self._lessons = Lessons()
         self._relaxed = 0.0
         self._state = State.NO_SIGNAL
         self._waiting: Screen | None = None
@@ -46,17 +53,27 @@ class PracticeFlow:
         if not self._tasks:
             self.finished = True
         elif self._attended:
-            task = self._tasks[0][0]
-            self._waiting = Screen(TITLES[task], _INTRODUCTIONS[task], choices=[Choice("\n", "Start")])
-            self._waiting.table = earlier if len(earlier := history(self._folder, task)) > 1 else []
+            task, attempts = self._tasks[0]
+            first, (titles, *rounds) = attempts[0].screen(), history(self._folder, task)
+            self._waiting = Screen(TITLES[task], _INTRODUCTIONS[task], arena=first.arena, reach=first.reach)
+            self._waiting.gallery = list(dict.fromkeys(filter(None, (own.screen().gesture for own in attempts))))
+            figures = (
+                ", ".join(f"{t.lower()} {cell}" for t, cell in zip(titles[1:], row[1:], strict=True))
+                for row in rounds[:1]
+            )
+            self._waiting.advice = [f"{len(attempts)} attempts." + "".join(f" Last time: {text}." for text in figures)]
+            self._waiting.choices = [Choice("\n", "Start")]
 
     def poll(self, timeout: float) -> None:
         try:
             while not self.finished:
-                decision, timeout = self._next_decision(timeout), 0
-                self._state = decision.state
-                if not self._waiting and decision.state not in (State.NO_SIGNAL, State.BAD_SIGNAL):
-                    self._advance(decision)
+                step, timeout = self._next_step(timeout), 0
+                if not self._waiting and self._relaxed >= RELAX_SECONDS:
+                    self._lessons.hear(step)
+                if decision := step.published:
+                    self._state = decision.state
+                    if not self._waiting and decision.state not in (State.NO_SIGNAL, State.BAD_SIGNAL):
+                        self._advance(decision)
         except queue.Empty:
             pass
 
@@ -67,32 +84,57 @@ class PracticeFlow:
             self._relaxed = self._relaxed + self._hop_seconds if decision.gesture == REST else 0.0
         elif row := attempt.advance(decision, self._hop_seconds):
             self._rows.append(row)
+            self._lessons.close(row if isinstance(attempt, MotionAttempt) else None)
             self._relaxed = 0.0
         else:
             move = attempt.ideal_move()
         if self._perform:
             self._perform(*move)
         if len(self._rows) == len(attempts):
-            path = save_round(self._folder, task, self._rows)
-            self._rows, self._tasks = [], self._tasks[1:]
-            result = Screen(f"{TITLES[task]}: your results", "The newest first", table=history(self._folder, task))
-            result.advice = [f"Saved to {path}"]
-            self.results.append(result)
-            if self._attended:
-                result.choices, self._waiting = [Choice("\n", "Next task" if self._tasks else "Finish")], result
-            else:
-                self._introduce()
+            self._conclude(task)
+
+    def _conclude(self, task: str) -> None:
+        path = save_round(self._folder, task, self._rows)
+        self._rows, self._tasks = [], self._tasks[1:]
+        result = Screen(f"{TITLES[task]}: your results", "The newest first", table=history(self._folder, task))
+        result.advice = [f"Saved to {path}"]
+        self.results.append(result)
+        if self._attended:
+            result.choices, self._waiting = [Choice("\n", "Next task" if self._tasks else "Finish")], result
+        else:
+            self._introduce()
+
+    def _tell(self, update: Update) -> None:
+        self.results[-1].notice = update.remark
 
     def choose(self, key: str) -> None:
         if key not in [choice.key for choice in self.screen().choices]:
             return
-        shown, self._waiting = self._waiting, None
-        if shown is None:
+        if self._updater and key == "l":
+            self._updater.learn(self._lessons.take(), PRACTICE, self._tell)
+        elif self._updater and key == "z":
+            self._updater.undo(self._tell)
+        elif self._waiting is None:
             self._waiting = Screen("Paused", choices=[Choice(" ", "Continue")])
-        elif self.results and shown is self.results[-1]:
-            self._introduce()
+            self._lessons.spoil()
+        else:
+            shown, self._waiting = self._waiting, None
+            if self.results and shown is self.results[-1]:
+                self._lessons.take()
+                self._introduce()
+
+    def _with_offers(self, result: Screen, updater: Updater) -> Screen:
+        if updater.is_busy:
+            return replace(result, notice="Learning...", choices=[])
+        missed = f", {self._lessons.n_missed} of them missed" * bool(self._lessons.n_missed)
+        offers = [Choice("l", f"Learn from these {len(self._lessons)}{missed}")] * bool(self._lessons)
+        return replace(
+            result, choices=[*result.choices, *offers, *[Choice("z", "Undo the learning")] * updater.can_undo]
+        )
 
     def screen(self) -> Screen:
+        if self._updater and self.results and self._waiting is self.results[-1]:
+            return self._with_offers(self.results[-1], self._updater)
         if self._waiting or self.finished:
             return self._waiting or self.results[-1]
         attempts = self._tasks[0][1]

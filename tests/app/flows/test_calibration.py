@@ -7,6 +7,7 @@ from myofuse.app.errors import UsageError
 from myofuse.app.flows.calibration import goals
 from myofuse.app.flows.calibration.signal_check import check_signal
 from myofuse.app.flows.practice.tasks import CursorAttempt, MotionAttempt, cursor_task
+from myofuse.models.calibration import placement
 from myofuse.realtime import Decision, Recognizer, State
 from tests.support.wearer import FollowingWearer
 
@@ -24,6 +25,20 @@ def test_a_refresh_is_short_and_finds_the_turn(profile, gestures, seconds):
     wearer = unattended(goals.refreshed(profile, gestures), lambda samples: np.roll(samples, -1, axis=1))
     assert wearer.seconds == seconds
     assert "turned by 1 electrode," in wearer.flow.screen().instruction
+
+
+def test_a_doubtful_placement_is_settled_by_asking_for_another_gesture(profile, monkeypatch):
+    monkeypatch.setattr(placement, "FAIR_MISFIT", 1e-3)
+    monkeypatch.setattr(placement, "WIDEST_DOUBT", 60.0)
+    wearer = unattended(goals.refreshed(profile, ["pinch"]), lambda samples: np.roll(samples, 2, axis=1))
+    assert any("One more gesture" in notice for notice in wearer.notices)
+    assert len({cue.gesture for cue in wearer.flow.plan}) > 1
+    assert "turned by 2 electrodes" in wearer.flow.screen().instruction
+
+
+def test_everyday_activity_is_added_later(profile):
+    wearer = unattended(goals.everyday(profile))
+    assert [trial.gesture for trial in wearer.saved[0].trials[len(profile.trials) + 1 :]] == ["rest"] * 5
 
 
 def test_a_gesture_is_added_to_a_band_that_has_moved(profile, arm):

@@ -16,8 +16,10 @@ from tests.support.wearer import FollowingWearer
 def begin(show, qtbot, tmp_path, monkeypatch, profile):
     monkeypatch.setattr(flow_window, "FRAME_MILLISECONDS", 1)
 
-    def begun(gestures=("fist", "open"), **behaviour):
-        wearer = FollowingWearer(goals.new_profile(gestures, 1), Draft(tmp_path / "draft", "sim"), **behaviour)
+    def begun(gestures=("fist", "open"), wake=None, **behaviour):
+        wearer = FollowingWearer(
+            goals.new_profile(gestures, 1, wake=wake), Draft(tmp_path / "draft", "sim"), **behaviour
+        )
         window = show(FlowWindow(wearer.flow, "test"))
         window.until = lambda condition: qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
         window.press = lambda words: qtbot.mouseClick(
@@ -39,8 +41,32 @@ def test_following_the_default_cues_gives_a_good_profile_within_two_minutes(begi
     assert wearer.seconds < 110
     assert flow.screen().title.startswith("Good")
     assert Recognizer(wearer.saved[-1]).push(arm.hold("flexion", 1))[-1].gesture == "flexion"
-    window.press("Finish")
-    assert not window.isVisible()
+    window.press("Try it now")
+    assert (window.isVisible(), flow.wants_trial) == (False, True)
+
+
+def test_a_wake_gesture_a_combination_and_everyday_activity(begin, arm):
+    wearer, flow, window = begin(("fist", "flexion", "fist+flexion"), wake="snap")
+    window.press("Start")
+    for title in ("Now: fist+flexion", "Now: snap"):
+        window.until(lambda title=title: flow.screen().title == title)
+        window.shoot(title[5:9])
+    window.until(lambda: flow.stage is Stage.RESULT)
+    window.shoot("offer")
+    before = wearer.seconds
+    window.press("Show what to ignore")
+    window.until(lambda: flow.screen().title == "Now: everyday activity")
+    window.shoot("everyday")
+    window.until(lambda: len(wearer.saved) == 2)
+    profile = wearer.saved[-1]
+    assert (wearer.seconds - before, profile.wake, profile.gestures) == (
+        40,
+        "snap",
+        ("fist", "flexion", "fist+flexion"),
+    )
+    assert sum(len(trial.samples) for trial in profile.trials[-5:] if trial.gesture == "rest") == 30_000
+    assert (flow.assessment.heard > 0.9, flow.assessment.false_starts_per_min) == (True, 0)
+    assert "distinct" not in " ".join(flow.assessment.advice)
 
 
 def test_the_signal_check_names_the_channel_and_the_remedy(begin):

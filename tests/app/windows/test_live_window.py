@@ -8,7 +8,7 @@ from myofuse.app.wearers import Wearer
 from myofuse.app.windows.live_window import LiveWindow
 from myofuse.drivers.forearm import Forearm
 from myofuse.drivers.simulator import Simulator
-from myofuse.models import Trial, calibrate
+from myofuse.models import Profile, Trial, calibrate
 from myofuse.realtime.live import LiveLoop
 from myofuse.realtime.pipeline import Pipeline
 
@@ -28,7 +28,7 @@ def run(show, qtbot):
         window.until = lambda condition: qtbot.waitUntil(lambda: bool(condition(window._snapshot)), timeout=20_000)
         loop.start()
         started.append((timer, loop, controls))
-        window.until(lambda shown: shown.state == "rest")
+        window.until(lambda shown: shown.state in ("rest", "asleep"))
         return window, source
 
     yield start
@@ -76,6 +76,26 @@ def test_record_refresh_and_responsiveness(run, profile, qtbot, home):
     window.until(lambda shown: shown.gesture == "open")
     assert (home / "ann.myofuse").exists()
     assert "#! responsiveness 1.000" in next(home.glob("ann.*.csv")).read_text()
+
+
+def test_asleep_awake_not_a_gesture_and_undo(run, wake_profile, qtbot, home):
+    window, _ = run(wake_profile)
+    window.until(lambda shown: "Asleep: “snap” wakes it" in window.explanation.text())
+    qtbot.wait(500)
+    window.shoot("asleep")
+    qtbot.wait(500)
+    qtbot.keyClick(window, "s")
+    window.until(lambda shown: shown.state == "rest")
+    qtbot.keyClick(window, "u")
+    qtbot.wait(1500)
+    qtbot.keyClick(window, "0")
+    qtbot.mouseClick(window.buttons["ignore"], Qt.LeftButton)
+    window.until(lambda shown: "Learned to ignore" in shown.message and shown.can_undo and shown.state == "rest")
+    window.shoot("learned")
+    assert len(Profile.load(home / "ann.myofuse").trials) == len(wake_profile.trials) + 1
+    qtbot.keyClick(window, "z")
+    window.until(lambda shown: "undone" in shown.message and not shown.can_undo)
+    assert len(Profile.load(home / "ann.myofuse").trials) == len(wake_profile.trials)
 
 
 @pytest.mark.parametrize(("n_channels", "n_gestures"), [(2, 2), (16, 15)])

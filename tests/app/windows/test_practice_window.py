@@ -1,38 +1,60 @@
 import csv
 import queue
+from types import SimpleNamespace
 
 from PyQt5.QtCore import Qt
 
+from myofuse.app.commands.joint_options import joints_for
 from myofuse.app.flows.practice.flow import PracticeFlow
+from myofuse.app.flows.practice.target_test import target_test
 from myofuse.app.flows.practice.tasks import cursor_task, motion_test
+from myofuse.app.flows.updater import Updater
+from myofuse.app.wearers import Wearer
 from myofuse.app.windows.flow_window import FlowWindow
-from myofuse.realtime import Recognizer
+from myofuse.realtime.pipeline import Pipeline
 
 
-def test_both_tasks_from_start_to_saved_results(show, qtbot, profile, arm, tmp_path):
-    recognizer, waiting = Recognizer(profile), []
+def test_every_task_from_its_opening_screen_to_saved_results_and_learning(show, qtbot, profile, arm, tmp_path):
+    pipeline, steps, asked, wearer = Pipeline(profile), [], [], Wearer.named("ann")
+    pipeline.listeners.append(steps.append)
     (tmp_path / "motion-2026-01-05-093000.csv").write_text("completed;selection_s\r\n1;0,5\r\n0;\r\n", "utf-16")
 
-    def next_decision(timeout):
-        waiting.append(None)
-        if len(waiting) % 30 == 0:  # let the window draw
+    def next_step(timeout):
+        asked.append(None)
+        if len(asked) % 30 == 0:  # let the window draw
             raise queue.Empty
-        return next(d for _ in range(10) for d in recognizer.push(arm.generate(20)))
+        if not steps:
+            pipeline.feed(arm.generate(20))
+        return steps.pop(0)
 
-    tasks = {"motion": motion_test(profile.gestures, 1), "cursor": cursor_task(profile.gestures)}
-    flow = PracticeFlow(tasks, next_decision, 0.02, tmp_path, attended=True, perform=arm.perform)
+    tasks = {
+        "motion": motion_test(profile.gestures, 1),
+        "cursor": cursor_task(profile.gestures),
+        "target": target_test(joints_for(profile), profile.gestures)[2:4],
+    }
+    updater = Updater(SimpleNamespace(pipeline=pipeline, submit=lambda request: request()), wearer)
+    flow = PracticeFlow(tasks, next_step, 0.02, tmp_path, attended=True, perform=arm.perform, updater=updater)
     window = show(FlowWindow(flow, "test"))
-    for n_done, running in enumerate((lambda screen: screen.holding, lambda screen: screen.arena), 1):
+    for n_done, name in enumerate(tasks, 1):
+        opening = flow.screen()
+        assert opening.gallery or opening.arena or opening.reach
+        window.shoot(f"{name}-opening")
         qtbot.keyClick(window, Qt.Key_Return)
-        qtbot.waitUntil(lambda running=running: bool(running(flow.screen())))
-        window.shoot(f"task{n_done}")
+        qtbot.waitUntil(lambda: flow.screen().title != "Relax")
+        window.shoot(name)
         qtbot.waitUntil(lambda n_done=n_done: len(flow.results) == n_done, timeout=60_000)
-        window.shoot(f"result{n_done}")
+        if name == "motion":
+            assert flow.screen().choices[1].label == "Learn from these 5"
+            qtbot.keyClick(window, "l")
+            qtbot.waitUntil(lambda: "Learned from 5" in window.notice.text(), timeout=60_000)
+            assert sorted(trial.gesture for trial in wearer.load().trials[-5:]) == sorted(profile.gestures)
+        window.shoot(f"{name}-result")
         qtbot.keyClick(window, Qt.Key_Return)
     assert not window.isVisible()
 
-    motion, cursor = (result.table for result in flow.results)
-    assert (motion[1][1], motion[2], cursor[1][1]) == ("100%", ["2026-01-05 09:30", "50%", "0.50 s", "-"], "100%")
+    motion, cursor, target = (result.table for result in flow.results)
+    assert [table[1][1] for table in (motion, cursor, target)] == ["100%"] * 3
+    assert motion[2] == ["2026-01-05 09:30", "50%", "0.50 s", "-"]
     rows = list(csv.DictReader(next(tmp_path.glob("cursor-*.csv")).read_text("utf-8-sig").splitlines()))
     assert len(rows) == 8
     assert all(0.5 < float(row["throughput_bits_per_s"]) < 5 for row in rows)
