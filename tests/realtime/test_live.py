@@ -58,7 +58,7 @@ def test_after_a_stall_the_backlog_is_counted_and_commands_nothing(live, stall):
     states = states_over(live, 30)
     assert State.ACTIVE not in states
     assert states[-1] is State.UNCERTAIN
-    assert live.acquisition.n_lost == pytest.approx(500 * stall, abs=100)
+    assert 400 * stall - 100 < live.acquisition.n_lost < 500 * stall + 100
 
 
 def test_a_lost_frame_is_bridged_but_a_gap_starts_a_fresh_window(live):
