@@ -29,7 +29,10 @@ def install(target: str) -> None:
     if not has_pip and subprocess.call([sys.executable, "-m", "venv", str(ENVIRONMENT)], stdout=sys.stderr):
         sys.exit("Cannot make a virtual environment. On Debian or Ubuntu: sudo apt install python3-venv")
     if subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", "-e", target], cwd=ROOT, stdout=sys.stderr):
-        sys.exit("The installation failed, for the reason above. Check the network, and run this again.")
+        sys.exit(
+            "pip could not install myofuse, for the reason above. If it tried to build a package, that has no wheel "
+            "for this system and Python: try an older 64-bit Python, 3.11 or later. Then run this again."
+        )
     done.write_text(wanted)
 
 

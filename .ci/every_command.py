@@ -39,7 +39,14 @@ run("calibrate ann --from trials --rate 500")
 methods = [listed[0].name for listed in PAPERS.values()]
 chains = [
     ["practice ann --source sim --task motion --no-gui"],
-    ["devices", "methods", "profiles", "listen --seconds 1", f"units needle.npy --rate {RATE}"],
+    [
+        "view --source sim --no-gui --seconds 1",
+        "devices",
+        "methods",
+        "profiles",
+        "listen --seconds 1",
+        f"units needle.npy --rate {RATE}",
+    ],
     ["evaluate trials --rate 500 --report report.html", "run ann --source sim --no-gui --seconds 1 --outlet check"],
     *(
         [f"calibrate {name} --from trials --rate 500 --method {name}", f"run {name} --source sim --fast --seconds 1"]

@@ -38,6 +38,29 @@ def devices(lsl_scope: opt.LslScope = opt.Scope.MACHINE) -> None:
 
 
 @app.command()
+def view(
+    source: opt.Source = None,
+    rate: opt.Rate = None,
+    channels: opt.Channels = None,
+    baud: opt.Baud = None,
+    no_gui: opt.NoGui = False,
+    record: Annotated[Path | None, typer.Option(metavar="FILE", help="Save the samples as CSV.")] = None,
+    seconds: opt.Seconds = None,
+    stream: opt.Stream = None,
+    samples_per_row: opt.SamplesPerRow = 1,
+    raw: opt.Raw = None,
+    lsl_scope: opt.LslScope = opt.Scope.MACHINE,
+) -> None:
+    """Show a source's signal, rate and health. Needs no profile."""
+    from ..drivers.files import ReadOptions
+    from .commands.source_options import SourceOptions
+    from .commands.view import view
+
+    reading = ReadOptions(stream=stream, samples_per_row=samples_per_row, raw=raw)
+    view(SourceOptions(source, rate, channels, baud, lsl_scope, reading), not no_gui, record, seconds)
+
+
+@app.command()
 def calibrate(
     wearer: opt.Wearer,
     paths: Annotated[list[Path] | None, typer.Argument(metavar="PATH", help="With --from: files or folders.")] = None,
@@ -61,15 +84,19 @@ def calibrate(
     baud: opt.Baud = None,
     pattern: opt.Pattern = None,
     rest: opt.RestLabel = None,
+    skip_label: opt.SkipLabel = None,
+    labels: opt.Labels = None,
     encoding: opt.Encoding = None,
     stream: opt.Stream = None,
+    samples_per_row: opt.SamplesPerRow = 1,
+    raw: opt.Raw = None,
     lsl_scope: opt.LslScope = opt.Scope.MACHINE,
 ) -> None:
     """Learn a wearer's gestures, from a device or from recordings."""
     if from_files != bool(paths) or (from_files and source):
         raise UsageError("Give one WEARER, then either --source SOURCE or --from and some files or folders.")
-    if not from_files and (pattern or rest or encoding or stream):
-        raise UsageError("--pattern, --rest, --encoding and --stream describe files. Use them with --from.")
+    if not from_files and (pattern or rest or skip_label or labels or encoding or stream or raw or samples_per_row > 1):
+        raise UsageError("Options such as --pattern, --rest, --labels and --raw describe files. Use them with --from.")
     from ..drivers.files import ReadOptions
     from .commands.calibrate import Task, calibrate_from_files, calibrate_guided
     from .commands.source_options import SourceOptions
@@ -77,9 +104,8 @@ def calibrate(
 
     task = Task(gestures, add, refresh, positions, method, joint or [], wake, everyday)
     if paths:
-        calibrate_from_files(
-            wearer, paths, task, ReadOptions(rate, channels, encoding=encoding, stream=stream), Labelling(pattern, rest)
-        )
+        options = ReadOptions(rate, channels, encoding, stream, samples_per_row, raw)
+        calibrate_from_files(wearer, paths, task, options, Labelling(pattern, rest, skip_label or [], labels))
     else:
         calibrate_guided(wearer, task, SourceOptions(source, rate, channels, baud, lsl_scope), gui=not no_gui)
 
@@ -114,15 +140,19 @@ def run(
     responsiveness: opt.Responsiveness = 0.5,
     sleep_after: opt.SleepAfter = None,
     stream: opt.Stream = None,
+    samples_per_row: opt.SamplesPerRow = 1,
+    raw: opt.Raw = None,
     lsl_scope: opt.LslScope = opt.Scope.MACHINE,
 ) -> None:
     """Recognise gestures live, and publish them on LSL."""
+    from ..drivers.files import ReadOptions
     from .commands.run import run
     from .commands.source_options import SourceOptions
     from .live.run_settings import RunSettings
 
     settings = RunSettings(not no_gui, jsonl, outlet, record, seconds, responsiveness, sleep_after)
-    run(wearer, SourceOptions(source, rate, channels, baud, lsl_scope, stream), settings, joint or [], fast)
+    reading = ReadOptions(stream=stream, samples_per_row=samples_per_row, raw=raw)
+    run(wearer, SourceOptions(source, rate, channels, baud, lsl_scope, reading), settings, joint or [], fast)
 
 
 @app.command()
@@ -177,17 +207,21 @@ def evaluate(
     channels: opt.Channels = None,
     pattern: opt.Pattern = None,
     rest: opt.RestLabel = None,
+    skip_label: opt.SkipLabel = None,
+    labels: opt.Labels = None,
     encoding: opt.Encoding = None,
     stream: opt.Stream = None,
+    samples_per_row: opt.SamplesPerRow = 1,
+    raw: opt.Raw = None,
 ) -> None:
     """Measure recognition on recordings, with trials held out."""
     from ..drivers.files import ReadOptions
     from .commands.evaluate import Protocol, evaluate
     from .recordings.datasets import Labelling
 
-    options = ReadOptions(rate, channels, encoding=encoding, stream=stream)
+    options = ReadOptions(rate, channels, encoding, stream, samples_per_row, raw)
     protocol = Protocol(method or ["default"], test or [], folds, jobs or 1)
-    evaluate(paths, options, Labelling(pattern, rest), protocol, report, as_json)
+    evaluate(paths, options, Labelling(pattern, rest, skip_label or [], labels), protocol, report, as_json)
 
 
 @app.command()
@@ -210,12 +244,13 @@ def units(
     rate: opt.Rate = None,
     encoding: opt.Encoding = None,
     stream: opt.Stream = None,
+    raw: opt.Raw = None,
 ) -> None:
     """Sort one channel's motor-unit potentials into trains."""
     from ..drivers.files import ReadOptions
     from .commands.units import units
 
-    units(recording, ReadOptions(rate, channel, encoding=encoding, stream=stream), reference, out, report)
+    units(recording, ReadOptions(rate, channel, encoding, stream, raw=raw), reference, out, report)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -1,18 +1,46 @@
 """Samples from a board that BrainFlow reaches over USB or Bluetooth."""
 
 import contextlib
+import math
 import re
 import time
+from collections import deque
 from threading import Event
 from typing import Any
 
 from .channels import pick_channels
+from .serial_link import BURST_ADVICE
 from .source import Chunk, Origin, Source, SourceError, SourceInfo
 
 POLL_SECONDS = 0.004
 """BrainFlow has no call that waits."""
 _NOT_LOCAL = re.compile("WIFI|STREAMING|PLAYBACK|GALEA|BIOLISTENER")
 _MAC_ADDRESS = re.compile(r"([0-9a-f]{2}:){5}[0-9a-f]{2}", re.IGNORECASE)
+
+
+class PackageCounter:
+    """Counts lost samples from package numbers. Boards differ in their step, range and samples a package."""
+
+    def __init__(self) -> None:
+        self._last: float | None = None
+        self._low, self._high, self._step = math.inf, -math.inf, math.inf
+        self._n_samples = self._n_packages = 0
+        self._jumps: deque[tuple[float, float]] = deque(maxlen=4)
+        """The latest. One that comes again belongs to the numbering."""
+
+    def count_lost(self, numbers: list[float]) -> int:
+        n_missing = 0.0
+        for number in numbers:
+            last, self._last = number if self._last is None else self._last, number
+            self._low, self._high = min(self._low, number), max(self._high, number)
+            self._n_samples, self._n_packages = self._n_samples + 1, self._n_packages + (number != last)
+            if number > last:
+                self._step = min(self._step, number - last)
+            if number != last and number - last != self._step:
+                skipped = number - last - self._step if number > last else self._high - last + number - self._low
+                n_missing += 0 if (last, number) in self._jumps else skipped / self._step
+                self._jumps.append((last, number))
+        return round(n_missing) * round(self._n_samples / max(self._n_packages, 1))
 
 
 class BrainFlowSource(Source):
@@ -34,9 +62,12 @@ class BrainFlowSource(Source):
             self._rate = rate or float(self._api.BoardShim.get_sampling_rate(self._id))
         except self._error:
             raise SourceError(f"BrainFlow lists no EMG channels for {self._id.name}. Choose another board.") from None
-        if channels:
-            self._rows = [self._rows[index] for index in pick_channels(channels, [""] * len(self._rows))]
+        self._columns = tuple(pick_channels(channels, [""] * len(self._rows))) if channels else ()
+        self._rows = [self._rows[index] for index in self._columns] or self._rows
+        self._package_row = self._api.BoardShim.get_package_num_channel(self._id)
         self._board: Any = None
+        if self._port and not _MAC_ADDRESS.fullmatch(self._port):
+            self.burst_advice = BURST_ADVICE
 
     def _find_board(self, name: str) -> Any:
         wanted = name.upper().replace("-", "_").removesuffix("_BOARD")
@@ -48,6 +79,7 @@ class BrainFlowSource(Source):
         raise SourceError(f"BrainFlow has no board {name!r}. Give a name or number from its list, like gforce_pro.")
 
     def start(self, cancel: Event) -> SourceInfo:
+        self._packages = PackageCounter()
         parameters = self._api.BrainFlowInputParams()
         setattr(parameters, "mac_address" if _MAC_ADDRESS.fullmatch(self._port) else "serial_port", self._port)
         try:
@@ -58,14 +90,15 @@ class BrainFlowSource(Source):
             raise SourceError(
                 f"BrainFlow cannot start {self._id.name} ({error}). Switch it on, or try brainflow:BOARD:PORT."
             ) from None
-        return SourceInfo(f"BrainFlow {self._id.name}", len(self._rows), self._rate)
+        return SourceInfo(f"BrainFlow {self._id.name}", len(self._rows), self._rate, self._columns)
 
     def read(self, wanted: int, timeout: float) -> Chunk:
         deadline = time.monotonic() + timeout
         try:
             while self._board.get_board_data_count() < wanted and time.monotonic() < deadline:
                 time.sleep(POLL_SECONDS)
-            return Chunk(self._board.get_board_data()[self._rows].T)
+            data = self._board.get_board_data()
+            return Chunk(data[self._rows].T, self._packages.count_lost(data[self._package_row].tolist()))
         except self._error as error:
             raise SourceError(f"BrainFlow lost {self._id.name} ({error}). Check the device.") from None
 

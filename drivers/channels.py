@@ -1,9 +1,11 @@
-"""The meaning of `--channels`."""
+"""The meaning of `--channels`, and the columns that it should leave out."""
 
 import re
 from collections.abc import Sequence
 
-from .source import SourceError
+import numpy as np
+
+from .source import Array, SourceError
 
 
 def pick_channels(choice: str, names: Sequence[str], candidates: Sequence[int] | None = None) -> list[int]:
@@ -36,3 +38,38 @@ def pick_channels(choice: str, names: Sequence[str], candidates: Sequence[int] |
     if not picked or len(set(picked)) < len(picked):
         raise SourceError(f"--channels {choice!r} must name each channel once, like 1-4,7.")
     return picked
+
+
+def is_counter(values: Array) -> bool:
+    """Whether a column climbs at an even pace, and falls only to wrap around."""
+    steps = np.diff(values)
+    ups, downs = steps[steps > 0], steps[steps < 0]
+    if len(ups) < max(20, 2.5 * len(downs)) or (len(downs) and -downs.max() < 2.5 * np.median(ups)):
+        return False
+    climbed = np.cumsum(np.maximum(steps, 0))
+    return bool(np.abs(climbed / climbed[-1] - np.linspace(0, 1, len(climbed))).max() < 0.06)
+
+
+def find_counters(samples: Array) -> Array:
+    return np.array([is_counter(column) for column in samples.T], dtype=bool)
+
+
+def advice_on_counters(counters: Array, columns: Sequence[int] = ()) -> str:
+    """`columns` says where in the source each channel lies, if they were picked."""
+    kept = [
+        str(column + 1) for column, found in zip(columns or range(len(counters)), counters, strict=True) if not found
+    ]
+    if not kept:
+        return "It is a counter or a clock. Pick the EMG with --channels."
+    choice = ",".join(kept) if len(kept) > 1 else f"{kept[0]}-{kept[0]}"
+    return f"It is a counter or a clock. Leave it out with --channels {choice}"
+
+
+def is_interleaved(samples: Array) -> bool:
+    """Whether the one channel is really two or three sensors in turn: their means or their spreads then differ."""
+    for period in (2, 3) if samples.shape[1] == 1 and len(samples) > 200 else ():
+        turns = samples[: len(samples) // period * period].reshape(-1, period)
+        spreads = turns.std(axis=0)
+        if np.ptp(turns.mean(axis=0)) > 10 * spreads.mean() / np.sqrt(len(turns)) or spreads.max() > 2 * spreads.min():
+            return True
+    return False

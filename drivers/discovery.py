@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from serial.tools import list_ports
 
 from .lsl import EMG_TYPES, address_of, carries_samples, find_streams
+from .lsl_scope import lsl_problem
 
 
 class Candidate(NamedTuple):
@@ -34,7 +35,7 @@ _FIRMWARE = {
 
 def find_candidates() -> list[Candidate]:
     """Streams and plugged-in devices, then the simulator, then the ports that every computer has."""
-    streams = [stream for stream in find_streams() if carries_samples(stream)]
+    streams = [stream for stream in ([] if lsl_problem() else find_streams()) if carries_samples(stream)]
     streams.sort(key=lambda stream: (stream.type().casefold() not in EMG_TYPES, stream.name()))
     found = [
         Candidate(

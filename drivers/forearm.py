@@ -8,7 +8,7 @@ from .source import Array
 
 N_MUSCLES, UNITS_PER_MUSCLE = 8, 20
 STEP_SECONDS = 0.01
-RISE_SECONDS = 0.06
+RISE_SECONDS, SMOOTHING_SECONDS = 0.06, 0.08
 SNAP, SNAP_SECONDS = "snap", 0.14
 NOISE_MICROVOLTS, MAINS_MICROVOLTS = 4.0, 6.0
 
@@ -123,3 +123,25 @@ class Forearm:
         """Perform `gesture` for a while, and return the samples."""
         self.perform(gesture, effort)
         return self.generate(round(seconds * self.rate))
+
+
+class EnvelopeForearm(Forearm):
+    """The same arm under sensors that rectify and smooth, read by a coarse converter."""
+
+    def __init__(self, n_channels: int, rate: float, seed: int | None = None) -> None:
+        self._oversampling = int(np.ceil(1000 / rate))
+        super().__init__(n_channels, rate * self._oversampling, seed)
+        self._level = np.full(n_channels, NOISE_MICROVOLTS)
+
+    def generate(self, count: int) -> Array:
+        rectified = np.abs(super().generate(count * self._oversampling) - self._offset)
+        pace, levels = (
+            1 - np.exp(-self._oversampling / self.rate / SMOOTHING_SECONDS),
+            np.empty((count, self.n_channels)),
+        )
+        for row, values in enumerate(rectified.reshape(count, self._oversampling, self.n_channels).mean(axis=1)):
+            levels[row] = self._level = self._level + pace * (values - self._level)
+        return levels.round()
+
+    def hold(self, gesture: str, seconds: float, effort: float = 0.6) -> Array:
+        return super().hold(gesture, seconds / self._oversampling, effort)

@@ -1,6 +1,6 @@
 """Samples from an LSL stream."""
 
-import socket
+import contextlib
 import time
 from threading import Event
 from typing import Any, NamedTuple
@@ -9,13 +9,14 @@ import numpy as np
 
 from .channels import pick_channels
 from .lsl_scope import load_lsl
-from .source import Chunk, Source, SourceError, SourceInfo
+from .source import Array, Chunk, Source, SourceError, SourceInfo
 
 EMG_TYPES = ("emg", "exg")
 SEARCH_SECONDS = 0.6
 """Long enough for every stream on this machine to answer, so that a second match is seen."""
 PATIENCE_SECONDS = 10.0
 CONNECT_SECONDS = 2.0
+PLAUSIBLE_AGE_SECONDS, SAME_CLOCK_SECONDS = 0.25, 0.005
 LARGEST_READ, SPARE_SAMPLES = 8192, 256
 
 
@@ -37,9 +38,28 @@ def address_of(stream: Any, among: list[Any]) -> str:
     return stream.uid()
 
 
+class SenderClock:
+    """Brings a sender's stamps to this machine's clock, by the offset that liblsl measures in the background."""
+
+    def __init__(self, inlet: Any) -> None:
+        self._inlet, self._now = inlet, load_lsl().local_clock
+        self._offset: float | None = None
+        self._next_look = 0.0
+
+    def local(self, stamps: Array) -> Array:
+        if len(stamps) and (now := self._now()) >= self._next_look:
+            # The first measurement takes most of a second, so only stamps that seem off wait for it.
+            must_wait = self._offset is None and not -0.01 < now - stamps[-1] < PLAUSIBLE_AGE_SECONDS
+            with contextlib.suppress(load_lsl().util.TimeoutError):
+                measured = self._inlet.time_correction(CONNECT_SECONDS if must_wait else 0.0)
+                self._offset = measured if abs(measured) > SAME_CLOCK_SECONDS else 0.0
+            self._next_look = self._now() + 1
+        return stamps + self._offset if self._offset else stamps
+
+
 class Opened(NamedTuple):
     inlet: Any
-    """Its stamps are on this machine's clock."""
+    clock: SenderClock
     labels: list[str]
     """Of the channels; "" where there is none."""
     info: Any
@@ -48,13 +68,11 @@ class Opened(NamedTuple):
 
 def open_inlet(stream: Any) -> Opened:
     pylsl = load_lsl()
-    remote = stream.hostname() != socket.gethostname()
     # Without recovery a lost sender raises; with it liblsl would hide the loss, and replay the backlog.
     inlet = pylsl.StreamInlet(
         stream,
         max_buflen=4,
         recover=False,
-        processing_flags=pylsl.proc_clocksync if remote else 0,
         as_numpy=True,
     )
     info = inlet.info(CONNECT_SECONDS)
@@ -63,10 +81,8 @@ def open_inlet(stream: Any) -> Opened:
     for _ in range(stream.channel_count()):
         labels.append("" if channel.empty() else channel.child_value("label"))
         channel = channel.next_sibling()
-    if remote:
-        inlet.time_correction(CONNECT_SECONDS)
     inlet.open_stream(CONNECT_SECONDS)
-    return Opened(inlet, labels, info)
+    return Opened(inlet, SenderClock(inlet), labels, info)
 
 
 def _identity(stream: Any) -> tuple[str, ...]:
@@ -80,6 +96,7 @@ class LslSource(Source):
         self._chosen: Any = None
         self._has_twin = False
         self._inlet: Any = None
+        self._clock: Any = None
         self._columns: list[int] | slice = slice(None)
         # The search runs while the rest of the program loads.
         self._resolver: Any = load_lsl().ContinuousResolver()
@@ -95,8 +112,15 @@ class LslSource(Source):
         cancel.wait(self._search_began + SEARCH_SECONDS - time.monotonic())
         deadline = time.monotonic() + PATIENCE_SECONDS
         while True:
-            streams = [stream for stream in self._resolver.results() if carries_samples(stream)]
+            found = self._resolver.results()
+            streams = [stream for stream in found if carries_samples(stream)]
             matches = self._matches(streams)
+            if not matches and (others := self._matches(found)):
+                holds = "commands" if others[0].type() == "Control" else "text"
+                raise SourceError(
+                    f"The LSL stream {others[0].name()!r} carries {holds}, not samples. "
+                    "Choose another, or make its program send the EMG as numbers (float32)."
+                )
             if matches or time.monotonic() > deadline or cancel.wait(0.05):
                 break
         if len(matches) == 1:
@@ -123,13 +147,14 @@ class LslSource(Source):
         stream = self._chosen = self._choose(cancel) if self._chosen is None else self._find_again()
         self._resolver = None
         try:
-            self._inlet, labels, _ = open_inlet(stream)
+            self._inlet, self._clock, labels, _ = open_inlet(stream)
         except RuntimeError:
             raise SourceError(f"The LSL stream {stream.name()!r} does not answer. Restart its program.") from None
         if self._channels:
             self._columns = pick_channels(self._channels, labels)
-        n_channels = len(self._columns) if isinstance(self._columns, list) else len(labels)
-        return SourceInfo(f"LSL stream {stream.name()}", n_channels, self._rate or stream.nominal_srate() or None)
+        picked = tuple(self._columns) if isinstance(self._columns, list) else ()
+        rate = self._rate or stream.nominal_srate() or None
+        return SourceInfo(f"LSL stream {stream.name()}", len(picked or labels), rate, picked)
 
     def read(self, wanted: int, timeout: float) -> Chunk:
         try:
@@ -139,7 +164,7 @@ class LslSource(Source):
                 samples, stamps = np.concatenate([samples, more]), np.concatenate([stamps, later])
         except RuntimeError:
             raise SourceError(f"The LSL stream {self._chosen.name()!r} was closed. Start its program again.") from None
-        return Chunk(samples[:, self._columns], stamps=stamps)
+        return Chunk(samples[:, self._columns], stamps=self._clock.local(stamps))
 
     def stop(self) -> None:
-        self._inlet = None  # its destructor closes the connection
+        self._inlet = self._clock = None  # the inlet's destructor closes the connection

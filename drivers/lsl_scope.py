@@ -2,11 +2,17 @@
 
 import functools
 import os
+import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from .source import SourceError
 
+_GET_LIBLSL = (
+    "Get liblsl 1.17.7 or later from github.com/sccn/liblsl (on a Raspberry Pi, its arm64 package, or build it "
+    "with cmake), and set PYLSL_LIB to the path of its library file."
+)
 _QUIET = "[log]\nlevel = -3\n"
 SETTINGS = {
     "machine": (
@@ -38,9 +44,9 @@ def settings_for(scope: str) -> str | None:
 def _library() -> Any:
     try:
         import pylsl
-    except (ImportError, RuntimeError, OSError) as error:
+    except (ImportError, RuntimeError, OSError, AttributeError) as error:
         raise SourceError(
-            f"liblsl cannot be loaded ({str(error).splitlines()[0]}). Install it, and name it in PYLSL_LIB."
+            f"There is no LSL, since liblsl cannot be loaded ({str(error).strip().splitlines()[0][:80]}). {_GET_LIBLSL}"
         ) from None
     return pylsl
 
@@ -56,6 +62,20 @@ def load_lsl(scope: str = "machine") -> Any:
             try:
                 pylsl.set_config_content(settings)
             except NotImplementedError:
-                raise SourceError("This liblsl is too old to be confined. Install 1.17.7 or later.") from None
+                raise SourceError(f"This liblsl is too old to be confined. {_GET_LIBLSL}") from None
         _chosen.append(scope)
     return pylsl
+
+
+def lsl_problem(scope: str = "machine") -> str | None:
+    """Like `load_lsl`, for all that also works without it: why there is no LSL, or None."""
+    try:
+        load_lsl(scope)
+    except SourceError as error:
+        return str(error)
+    return None
+
+
+def stamp_clock() -> Callable[[], float]:
+    """The clock on which samples are stamped."""
+    return time.perf_counter if lsl_problem() else load_lsl().local_clock

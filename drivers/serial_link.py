@@ -3,6 +3,8 @@
 import contextlib
 import errno
 import re
+import struct
+import sys
 import time
 from threading import Event
 from typing import Any
@@ -13,6 +15,12 @@ from .source import SourceError
 
 POLL_SECONDS = 0.02
 LARGEST_READ = 1 << 16
+IOSSDATALAT, LATENCY_MICROSECONDS = 0x80085400, 1000
+"""On macOS, the request that sets how long the driver may hold received bytes."""
+BURST_ADVICE = (
+    "The USB adapter is holding them back. On Windows, set the port's Latency Timer to 1 ms "
+    "(Device Manager, Port Settings, Advanced). Otherwise make the board send each sample at once."
+)
 _REMEDIES = {
     errno.EACCES: "permission denied. Close any program that has it; on Linux, join the group dialout",
     errno.EAGAIN: "another program has it. Close that program, for example a serial monitor",
@@ -34,6 +42,11 @@ class Link:
         # Each exists on one system only, and a driver may refuse it.
         with contextlib.suppress(AttributeError, NotImplementedError, ValueError, OSError):
             self._port.set_low_latency_mode(True)
+        if sys.platform == "darwin":
+            import fcntl
+
+            with contextlib.suppress(OSError):
+                fcntl.ioctl(self._port.fileno(), IOSSDATALAT, struct.pack("L", LATENCY_MICROSECONDS))
         with contextlib.suppress(AttributeError, OSError):
             self._port.set_buffer_size(rx_size=LARGEST_READ)
 

@@ -5,7 +5,7 @@ from threading import Event
 
 from .channels import pick_channels
 from .protocols import PROTOCOLS
-from .serial_link import Link
+from .serial_link import BURST_ADVICE, Link
 from .source import Chunk, Source, SourceError, SourceInfo
 
 FIRST_FRAME_SECONDS = 5.0
@@ -13,6 +13,8 @@ FIRST_FRAME_SECONDS = 5.0
 
 
 class SerialSource(Source):
+    burst_advice = BURST_ADVICE
+
     def __init__(
         self,
         protocol: str,
@@ -45,8 +47,17 @@ class SerialSource(Source):
         stream = self._protocol.start(link, self._channels)
         self._decoder = stream.decoder
         self._width = self._await_frames(link)
-        self._columns = stream.columns or pick_channels(self._channels or str(self._width), [""] * self._width)
-        return SourceInfo(f"{stream.device} on {self._port}", len(self._columns), self._rate or stream.rate)
+        names = getattr(self._decoder, "names", [""] * self._width)
+        self._columns = stream.columns or pick_channels(self._channels or str(self._width), names)
+        self._n_bytes, self._counted_since = 0, time.monotonic()
+        description = f"{stream.device} on {self._port}"
+        return SourceInfo(description, len(self._columns), self._rate or stream.rate, tuple(self._columns))
+
+    def bottleneck(self) -> str:
+        bits_per_second, baud = 10 * self._n_bytes / (time.monotonic() - self._counted_since), self._bauds[0]
+        if not 0.85 < bits_per_second / baud < 1.1:  # a native USB port may be faster than its baud rate
+            return ""
+        return f"The line is full at {baud} baud. Raise that in the sketch and with --baud, or send fewer channels."
 
     def _await_frames(self, link: Link) -> int:
         """The number of channels in the first frames."""
@@ -66,7 +77,8 @@ class SerialSource(Source):
 
     def read(self, wanted: int, timeout: float) -> Chunk:
         assert self._link is not None
-        chunk = self._decoder.feed(self._link.read())
+        data = self._link.read()
+        chunk, self._n_bytes = self._decoder.feed(data), self._n_bytes + len(data)
         if len(chunk.samples) == 0:
             return chunk
         if chunk.samples.shape[1] != self._width:

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from .forearm import SYNERGIES, Forearm
+from .forearm import SYNERGIES, EnvelopeForearm, Forearm
 from .playback import Playback
 from .source import Chunk, Origin
 
 REST_SECONDS, HOLD_SECONDS = 0.8, 1.4
+SLOWEST_RAW_RATE = 190.0
 
 
 class Simulator(Playback):
@@ -21,10 +22,11 @@ class Simulator(Playback):
         tour: Sequence[str] = tuple(SYNERGIES),
         seed: int | None = None,
         wake: str | None = None,
+        is_envelope: bool = False,
     ) -> None:
         """The tour opens with the `wake` gesture, if there is one."""
         super().__init__("simulated armband", n_channels, rate)
-        self.arm = Forearm(n_channels, rate, seed)
+        self.arm = (EnvelopeForearm if is_envelope or rate < SLOWEST_RAW_RATE else Forearm)(n_channels, rate, seed)
         self._tour = tuple(tour)
         self._wake, self._n_samples = wake, 0
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
-COMMON_RATES = (200, 250, 256, 500, 512, 1000, 1024, 2000, 2048, 4000, 4096, 5000, 8000, 10_000)
+COMMON_RATES = (50, 100, 200, 250, 256, 500, 512, 1000, 1024, 2000, 2048, 4000, 4096, 5000, 8000, 10_000)
 
 
 class SourceError(Exception):
@@ -35,6 +35,8 @@ class SourceInfo:
     n_channels: int
     rate: float | None
     """The stated rate, or None if it can only be measured."""
+    columns: tuple[int, ...] = ()
+    """Where in the source each channel lies, if they were picked."""
 
 
 class Chunk(NamedTuple):
@@ -52,6 +54,11 @@ class Source(ABC):
     is_device = True
     """False for a file or the simulator, whose timing needs no checking."""
     origin = Origin.REAL
+    burst_advice = "Make the sender push smaller chunks, at least ten times a second."
+
+    def bottleneck(self) -> str:
+        """Why fewer samples come than should, and the remedy; "" if that is not known."""
+        return ""
 
     @abstractmethod
     def start(self, cancel: Event) -> SourceInfo:

@@ -1,7 +1,7 @@
 """From what the user typed after `--source` to a source."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
@@ -46,21 +46,24 @@ class Expected:
     rate: float
     gestures: Sequence[str]
     wake: str | None = None
+    is_envelope: bool = False
 
 
-def make_source(spec: SourceSpec, expected: Expected | None = None, stream: str | None = None) -> Source:
+def make_source(spec: SourceSpec, expected: Expected | None = None, reading: ReadOptions | None = None) -> Source:
     kind, _, address = spec.source.partition(":")
     kind = kind.casefold()
     if kind == "sim" and not address:
         like = expected or Expected(8, 1000.0, tuple(SYNERGIES))
         n_channels = len(pick_channels(spec.channels, [""] * 16)) if spec.channels else like.n_channels
-        return Simulator(n_channels, spec.rate or like.rate, like.gestures, wake=like.wake)
+        return Simulator(
+            n_channels, spec.rate or like.rate, like.gestures, wake=like.wake, is_envelope=like.is_envelope
+        )
     if kind == "lsl":
         return LslSource(address, spec.rate, spec.channels)
     if kind == "file" and address:
-        options = ReadOptions(
-            spec.rate, spec.channels, fallback_rate=expected.rate if expected else None, stream=stream
-        )
+        options = replace(reading or ReadOptions(), rate=spec.rate, channels=spec.channels)
+        if expected:
+            options = replace(options, fallback_rate=expected.rate, expected_channels=expected.n_channels)
         return Replay(Path(address).expanduser(), options)
     if kind in PROTOCOLS and address:
         as_calibrated = str(expected.n_channels) if expected and PROTOCOLS[kind].sets_channels else None

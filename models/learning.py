@@ -25,13 +25,17 @@ def calibrate(
     """
     recipe = resolve_method(method)
     trials = clean_trials(trials)
-    check_signal_form(rate, trials[0].samples.shape[1])
-    if rate < SPECIFIED_RATE * (1 - RATE_TOLERANCE):
+    check_signal_form(trials[0].samples.shape[1], rate)
+    fitted = fit(trials, rate, recipe, None if wake is None else gesture_name(wake))
+    if fitted.settings.is_envelope:
+        warnings.warn(
+            "The signal is an envelope. Raw EMG, if the sensor has it, tells more gestures apart.", stacklevel=2
+        )
+    elif rate < SPECIFIED_RATE * (1 - RATE_TOLERANCE):
         warnings.warn(
             f"At {rate:g} Hz much of the EMG band is lost; {SPECIFIED_RATE:g} Hz or more is more accurate.",
             stacklevel=2,
         )
-    fitted = fit(trials, rate, recipe, None if wake is None else gesture_name(wake))
     return Profile(trials, fitted, (TrialNote(),) * len(trials), created=now())
 
 

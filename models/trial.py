@@ -12,7 +12,7 @@ from .names import gesture_name
 MAX_CHANNELS = 16
 MAX_VALUES = 200_000_000
 """Samples times channels in one calibration: 100 minutes of 8 channels at 4000 Hz."""
-MIN_RATE, SPECIFIED_RATE, MAX_RATE = 200.0, 500.0, 10_000.0
+MIN_RATE, MIN_RAW_RATE, SPECIFIED_RATE, MAX_RATE = 50.0, 200.0, 500.0, 10_000.0
 RATE_TOLERANCE = 0.05
 """Two rates this close count as the same. The clocks of hobby boards are a few percent off."""
 
@@ -37,10 +37,15 @@ class TrialNote:
     """It is also learned as if the band had turned by each of so many electrodes."""
 
 
-def check_signal_form(rate: float, n_channels: int) -> None:
+def suits_raw_emg(rate: float) -> bool:
+    return rate >= MIN_RAW_RATE * (1 - RATE_TOLERANCE)
+
+
+def check_signal_form(n_channels: int, rate: float) -> None:
     if not MIN_RATE * (1 - RATE_TOLERANCE) <= rate <= MAX_RATE * (1 + RATE_TOLERANCE):
         raise CalibrationError(
-            f"The rate is {rate:g} Hz, but myofuse needs raw EMG at {MIN_RATE:g} to {MAX_RATE:g} Hz. "
+            f"The rate is {rate:g} Hz, but myofuse needs raw EMG at {MIN_RAW_RATE:g} to {MAX_RATE:g} Hz, "
+            f"or an envelope at {MIN_RATE:g} Hz or more. "
             "Check the rate that was given, or change the device's."
         )
     if not 1 <= n_channels <= MAX_CHANNELS:

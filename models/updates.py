@@ -9,13 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..dsp.kernel import Array
+from .calibration.fitted import Fitted
 from .calibration.fitting import fit
 from .calibration.placement import Finding, Placement, find_placement, telling_gesture
-from .errors import CalibrationError
+from .errors import CalibrationError, ProfileError
 from .learning import method_of, now, resolve_method
 from .names import gesture_name
 from .profile import Profile
-from .signal.survey import survey
+from .signal.front_end import FrontEnd
+from .signal.kind import KindWatch
+from .signal.survey import survey, windows_of
 from .trial import Trial, TrialNote, clean_trials
 
 REFRESH, PRACTICE, IGNORED = "refresh", "practice", "ignored"
@@ -69,11 +72,23 @@ def learn(profile: Profile, trials: Iterable[Trial], origin: str) -> Update:
 def extend(profile: Profile, trials: Iterable[Trial], wake: str | None = None) -> Profile:
     """With further gestures, one of which may be a new `wake` gesture in the old one's place."""
     new, wake = clean_trials(trials), wake and gesture_name(wake)
+    for trial in new:
+        _check_kind(trial, profile._fitted)
     kept = [
         n for n, trial in enumerate(profile.trials) if wake in (None, profile.wake) or trial.gesture != profile.wake
     ]
     notes = [*(profile._notes[n] for n in kept), *[TrialNote()] * len(new)]
     return _refitted(profile, [*(profile.trials[n] for n in kept), *new], notes, wake or profile.wake)
+
+
+def _check_kind(trial: Trial, fitted: Fitted) -> None:
+    front_end = FrontEnd(fitted.settings)
+    watch = KindWatch(front_end, fitted.onset.rest_levels, fitted.health.loudest)
+    try:
+        for _ in windows_of(trial.samples, front_end):
+            watch.is_in_doubt(is_commanding=False)
+    except ProfileError as error:
+        raise CalibrationError(str(error)) from None
 
 
 def _checked(profile: Profile, trials: Iterable[Trial]) -> tuple[Trial, ...]:
@@ -88,6 +103,8 @@ def _checked(profile: Profile, trials: Iterable[Trial]) -> tuple[Trial, ...]:
             f"The profile does not know {unknown!r}, only {', '.join(fitted.classes)}. "
             "To add a gesture, calibrate with the profile's trials and the new ones."
         )
+    for trial in new:
+        _check_kind(trial, fitted)
     usable = tuple(
         trial
         for trial in new

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..drivers.lsl_scope import load_lsl
+from ..drivers.lsl_scope import stamp_clock
 from ..drivers.source import Array, Chunk, Source, SourceEnded, SourceError, SourceInfo, tidy_rate
-from ..models.signal.envelope import ENVELOPE_ADVICE, looks_like_envelope
+from .advice import rate_remedy, warnings_about
 from .ring import GAP, RESTART, Batch, RingBuffer
-from .settling import RATE_TOLERANCE, Settled, settle
+from .settling import RATE_TOLERANCE, Settled, WrongRate, settle
 from .streams import AHEAD_SECONDS
 from .timing import Flow, SampleClock
 
@@ -23,7 +23,6 @@ RETRY_SECONDS = 0.2
 BRIDGED_SECONDS = 0.01
 """A loss this short is within the noise of a 200 ms window, and is only counted."""
 RATE_CHECK_SECONDS = 3.0
-SLOW_PACKET_SECONDS = 0.05
 END = "end"
 """The last note: the source has ended, or failed for good."""
 
@@ -41,7 +40,8 @@ class Acquisition:
         `notify` gets warnings, and must not block.
         """
         self.source, self._notify, self._check, self._expected_rate = source, notify, check, expected_rate
-        self.clock: Callable[[], float] = load_lsl().local_clock
+        self.clock = stamp_clock()
+        self._has_profile = expected_rate is not None
         self.info: SourceInfo | None = None
         self.ring: RingBuffer | None = None
         self.flow = Flow(expected_rate or 0.0, 0.0)
@@ -52,7 +52,6 @@ class Acquisition:
         """What ended the thread. Only a first connection fails for good; later ones are retried."""
         self.on_arrival: Callable[[], None] = lambda: None
         """Called in this thread when there is something to read."""
-        self._envelope_looks = 20
         self._cancel, self._decided = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, name="myofuse-acquisition", daemon=True)
 
@@ -117,9 +116,11 @@ class Acquisition:
     def _settle(self, info: SourceInfo) -> Settled:
         rate = info.rate or self._expected_rate
         if self.source.is_device:
-            settled = settle(
-                self.source, rate, LATER_PATIENCE if self.ring else FIRST_PATIENCE, self._cancel, self.clock
-            )
+            patience = LATER_PATIENCE if self.ring else FIRST_PATIENCE
+            try:
+                settled = settle(self.source, rate, patience, self._cancel, self.clock)
+            except WrongRate as error:
+                raise SourceError(f"{error} {rate_remedy(error, info, self.source, self._has_profile)}") from None
         else:
             settled = Settled(Flow(rate or 0.0, 0.0), self.clock(), False, False, np.empty((0, info.n_channels)))
         self.flow = settled.flow
@@ -140,19 +141,8 @@ class Acquisition:
     def _report(self, info: SourceInfo, settled: Settled) -> None:
         measured = f": {info.n_channels} channels, measured {settled.flow.rate:.0f} Hz" * self.source.is_device
         self._notify(f"Source: {info.description}{measured}")
-        self._look_for_envelope(settled.samples)
-        if settled.flow.packet_seconds > SLOW_PACKET_SECONDS:
-            self._notify(
-                f"Warning: samples come in bursts, which delay commands by up to "
-                f"{1000 * settled.flow.packet_seconds:.0f} ms. Make the sender push smaller chunks."
-            )
-
-    def _look_for_envelope(self, samples: Array) -> None:
-        """At rest an envelope can pass for noise, so this is asked again for the first minute."""
-        self._envelope_looks -= 1
-        if self._envelope_looks >= 0 and looks_like_envelope(samples, self.flow.rate):
-            self._envelope_looks = 0
-            self._notify(f"Warning: {ENVELOPE_ADVICE}")
+        for warning in warnings_about(settled, info, self.source):
+            self._notify(f"Warning: {warning}")
 
     def _pump(self, settled: Settled) -> str:
         """Fill the ring until the flow stops, or its timing can no longer be trusted. Returns which."""
@@ -201,7 +191,6 @@ class Acquisition:
 
             if (elapsed := now - counted_since) > RATE_CHECK_SECONDS:
                 self.flow = replace(flow, rate=n_counted / elapsed)
-                self._look_for_envelope(ring.latest(round(rate / 2)))
                 allowed = RATE_TOLERANCE + flow.silence_limit / elapsed
                 if self.source.is_device and abs(self.flow.rate / rate - 1) > allowed:
                     return "the rate has changed"

@@ -1,5 +1,6 @@
 """The controller's side: the current command, or rest when the recogniser cannot be heard."""
 
+import math
 import threading
 import time
 from collections.abc import Mapping
@@ -8,13 +9,14 @@ from typing import Any, Self
 
 from ..drivers.lsl import Opened, open_inlet
 from ..drivers.lsl_scope import load_lsl
-from ..drivers.source import Origin
+from ..drivers.source import Array, Origin
 from ..models.names import REST, parts_of
 from .decision import State
 from .streams import (
     AHEAD_SECONDS,
     CONTROL_TYPE,
     DEFAULT_NAME,
+    DEFAULT_TIMEOUT,
     FIXED_LABELS,
     ORIGIN_KEY,
     STATES,
@@ -25,6 +27,8 @@ from .streams import (
 SEARCH_SECONDS = 0.6
 PAIRING_SECONDS = 0.005
 """How long the joints' sample may lag behind the command's."""
+WITHIN_BURST_SECONDS, STEADY_SECONDS = 0.008, 0.8
+"""After two lapses of the timeout within the second of these, it must go so long without one."""
 OLDEST_SECONDS = 0.3
 """Beyond the timeout. A decision on an older window was stuck in a queue, however recently it arrived."""
 
@@ -50,7 +54,9 @@ class GestureClient:
     `lsl_scope="network"` also looks on other machines.
     """
 
-    def __init__(self, outlet: str = DEFAULT_NAME, *, timeout: float = 0.13, lsl_scope: str = "machine") -> None:
+    def __init__(
+        self, outlet: str = DEFAULT_NAME, *, timeout: float = DEFAULT_TIMEOUT, lsl_scope: str = "machine"
+    ) -> None:
         if not 0 < timeout < float("inf"):
             raise ValueError(f"The timeout is {timeout}. Give a positive number of seconds.")
         self._lsl = load_lsl(lsl_scope)
@@ -112,13 +118,35 @@ class GestureClient:
         self._has_wearer = is_real
         gestures = control.labels[len(FIXED_LABELS) :]
         reader, last_heard = _JointReader(joints), time.monotonic()
+        rhythm = _Rhythm(self._timeout, last_heard)
         while not self._closed.is_set() and time.monotonic() - last_heard < 2 + self._timeout:
             samples, stamps = control.inlet.pull_chunk(0.05, 256, min_samples=1)
             if len(stamps):
                 last_heard = time.monotonic()
-                command = _decode(samples[-1].tolist(), gestures) if self._is_fresh(stamps[-1]) else _SILENCE
+                is_sound = rhythm.is_steady(last_heard, stamps) & self._is_fresh(control.clock.local(stamps)[-1])
+                command = _decode(samples[-1].tolist(), gestures) if is_sound else _SILENCE
                 velocities = reader.at(stamps[-1], self._timeout, command.state is State.ACTIVE)
                 self._latest = (command, velocities, last_heard + self._timeout)
+
+
+class _Rhythm:
+    """Notices decisions that come in bursts further apart than the timeout. The hand would stutter to them."""
+
+    def __init__(self, timeout: float, now: float) -> None:
+        self._timeout = timeout
+        self._arrival = self._lapse = now  # a new stream has yet to prove itself
+        self._steady_from = 0.0
+        self._is_in_burst, self._burst_start = False, math.nan
+
+    def is_steady(self, now: float, stamps: Array) -> bool:
+        waited, self._arrival = now - self._arrival, now
+        if waited > WITHIN_BURST_SECONDS or math.isnan(self._burst_start):
+            self._is_in_burst, self._burst_start = False, stamps[0]
+        if not self._is_in_burst and max(waited, stamps[-1] - self._burst_start) > self._timeout:
+            if now - self._lapse < STEADY_SECONDS:
+                self._steady_from = now + STEADY_SECONDS
+            self._is_in_burst, self._lapse = True, now
+        return now >= self._steady_from
 
 
 class _JointReader:

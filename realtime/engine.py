@@ -1,6 +1,7 @@
 """The stages of recognition, run one hop at a time. No threads, clock or I/O."""
 
 import math
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from ..models.names import REST
 from ..models.profile import Profile, check_fit, fitted_of
 from ..models.signal.front_end import FrontEnd
 from ..models.signal.health import CONDITIONS, HealthMonitor
+from ..models.signal.kind import KindWatch
 from ..models.signal.repetition import RepetitionWatch
 from ..models.wake import WakeWatch
 from .decision import Decision, State, without_evidence
@@ -24,7 +26,8 @@ def _rounded(value: float) -> float:
 class Engine:
     """What `Recognizer` runs, with its stages in view for the live loop and the displays."""
 
-    _has_rehearsed = False
+    _rehearsed: ClassVar[set[bool]] = set()
+    """Raw EMG and envelopes have kernels of their own."""
 
     def __init__(self, profile: Profile) -> None:
         fitted = fitted_of(profile)
@@ -37,6 +40,8 @@ class Engine:
         self.judge = fitted.judge(self.front_end)
         self.policy = fitted.policy(self.front_end, self.health.usable)
         self.wake_watch = fitted.wake and WakeWatch(fitted.wake, self.health.usable, self.hop_seconds)
+        self._kind_watch = KindWatch(self.front_end, fitted.onset.rest_levels, fitted.health.loudest)
+        self._quiet_levels = 2 * fitted.onset.rest_levels if fitted.settings.is_envelope else None
         self.is_asleep = fitted.wake is not None
         self.sleep_after = math.inf
         """Seconds without a command, after which it falls asleep if it has a wake gesture."""
@@ -53,13 +58,13 @@ class Engine:
         self._enough_channels = True
         self.is_primed = False
         """Whether every hop gives a decision; not so while the first window fills."""
-        if not self._has_rehearsed:
+        if fitted.settings.is_envelope not in self._rehearsed:
             self._rehearse(profile)
 
     @classmethod
     def _rehearse(cls, profile: Profile) -> None:
         """Run every kernel once, so that none is compiled or loaded within a `push`."""
-        cls._has_rehearsed = True
+        cls._rehearsed.add(fitted_of(profile).settings.is_envelope)
         engine, ones = cls(profile), np.ones(profile.n_channels)
         engine.push(np.zeros((round(profile.rate / 2), profile.n_channels)))
         engine.judge.weigh()
@@ -127,7 +132,10 @@ class Engine:
         self._silent_hops = 0
         if self.health.update():
             self._enough_channels = self.judge.use_channels(self.health.usable)
-        if is_stuck:
+        if not self._kind_watch.is_proven and self._kind_watch.is_in_doubt(bool(self.policy.parts)):
+            return self._bad_signal("this may not be the kind of signal that was calibrated")
+        # A resting envelope has so few values that it repeats by chance.
+        if is_stuck and (self._quiet_levels is None or (self.front_end.levels > self._quiet_levels).any()):
             return self._bad_signal("the source repeats the same samples; restart it")
         if not self._enough_channels:
             faults = (f"{n} {CONDITIONS[code]}" for n, code in enumerate(self.health.condition, 1) if code)

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from ..drivers.files.exports import NOTE_MARK, OWN_MARK, OWN_VERSION
 from ..drivers.source import SourceError
-from ..models.profile import Profile
 from .decision import Decision
 from .mailbox import Mailbox
 from .pipeline import Step
@@ -33,7 +32,9 @@ def _cells(decision: Decision) -> str:
 
 
 class Recorder:
-    def __init__(self, path: Path, profile: Profile, notify: Callable[[str], None], may_block: bool = False) -> None:
+    def __init__(
+        self, path: Path, n_channels: int, rate: float, notify: Callable[[str], None], may_block: bool = False
+    ) -> None:
         """Unless `may_block`, `take` returns at once, however slow the disk is."""
         self.path, self._notify, self._may_block = path, notify, may_block
         self.failure = ""
@@ -44,8 +45,8 @@ class Recorder:
             raise SourceError(f"{path} exists, and a recording never overwrites. Give --record a new name.") from None
         except OSError as error:
             raise SourceError(f"Cannot record to {path}: {error.strerror}. Give --record another place.") from None
-        channels = [f"ch{number}" for number in range(1, profile.n_channels + 1)]
-        header = f"{OWN_MARK} {OWN_VERSION}\n# sample rate: {profile.rate!r} Hz\n"
+        channels = [f"ch{number}" for number in range(1, n_channels + 1)]
+        header = f"{OWN_MARK} {OWN_VERSION}\n# sample rate: {rate!r} Hz\n"
         self._unwritten = header + ",".join([*channels, *DECISION_COLUMNS]) + "\n"
         self._synced_at = time.monotonic()
         self._mailbox = Mailbox("recorder", self._write, BACKLOG_STEPS, pause=0 if may_block else WRITE_SECONDS)

@@ -67,10 +67,6 @@ class RingBuffer:
             self._n_written += len(samples)
             self._changed.notify()
 
-    def latest(self, count: int) -> Array:
-        """For the writer: a copy of the newest samples, read or not."""
-        return self._samples.take(range(max(0, self._n_written - count), self._n_written), axis=0, mode="wrap")
-
     def note(self, text: str) -> None:
         """Tell the reader `text` when it has read all that was written so far."""
         with self._changed:

@@ -30,12 +30,10 @@ class Settled:
     """The last of what was discarded."""
 
 
-def _wrong_rate(measured: float, stated: float) -> SourceError:
-    if measured < 150:
-        remedy = "That is too slow for raw EMG; a sensor's envelope output is often printed like this."
-    else:
-        remedy = "Raise the baud rate or send fewer channels; if the device really is that fast, give --rate."
-    return SourceError(f"The source delivers {measured:.0f} samples a second, not {stated:g}. {remedy}")
+class WrongRate(SourceError):
+    def __init__(self, measured: float, stated: float) -> None:
+        super().__init__(f"The source delivers {measured:.0f} samples a second, not {stated:g}.")
+        self.measured, self.stated = measured, stated
 
 
 def _conclude(flow: Flow, heard: deque[tuple[float, int, Chunk]]) -> Settled:
@@ -83,10 +81,10 @@ def settle(
         if fits and flow.packet_seconds < LARGEST_PACKET_SECONDS:
             return _conclude(flow, heard)
         if overdue and stated_rate and not fits:
-            raise _wrong_rate(flow.rate, stated_rate)
+            raise WrongRate(flow.rate, stated_rate)
         if overdue:
             raise SourceError(
                 f"The source sends a packet only every {flow.packet_seconds:.1f} s, too late to move a hand safely. "
-                "Make it send at least ten times a second."
+                + source.burst_advice
             )
     raise SourceError("Stopped while connecting.")

@@ -3,6 +3,8 @@
 from .decision import State
 
 DEFAULT_NAME = "myofuse"
+DEFAULT_TIMEOUT = 0.13
+"""A client's dead-man time, in seconds."""
 CONTROL_TYPE = "Control"
 FIXED_LABELS = ("state", "gesture", "strength", "belief", "plausibility", "conflict")
 STATES = tuple(State)

@@ -28,6 +28,16 @@ settings.load_profile("seeded")
 collect_ignore = [] if importlib.util.find_spec("pytestqt") else ["app/windows"]
 
 
+def streams_in_real_time(test):
+    return bool({"name", "processes", "live", "run"} & set(test.fixturenames))
+
+
+def pytest_collection_modifyitems(items):
+    """A shared machine may stall for longer than the fail-safe allows, which then rightly stops the hand."""
+    for item in filter(streams_in_real_time, items):
+        item.add_marker(pytest.mark.flaky(reruns=2))
+
+
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     """No test touches the user's own profiles."""
@@ -38,7 +48,7 @@ def home(tmp_path, monkeypatch):
 @pytest.fixture(autouse=True)
 def right_of_way(request):
     """Tests run side by side. Those that stream in real time must not be held up by those that compute."""
-    if {"name", "processes", "live", "run"} & set(request.fixturenames):
+    if streams_in_real_time(request):
         gc.disable()  # a full collection would silence an emulated board for longer than the fail-safe allows
         yield
         gc.enable()

@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from ...drivers.files import ReadOptions
-from ...drivers.lsl_scope import load_lsl
 from ...drivers.simulator import Simulator
 from ...models import updates
 from ...models.learning import calibrate, resolve_method
@@ -146,16 +145,15 @@ def calibrate_guided(name: str, task: Task, options: SourceOptions, gui: bool) -
     gestures = list(dict.fromkeys([*(old.gestures if old else ()), *cued]))
     parse_joints(task.joints, gestures)  # now, and not after the wearer's work
     wearer.prepare_folder()
-    load_lsl(options.lsl_scope)
     presenter = Presenter(gui)
     if not options.source and not (old and source_of(old)):
-        options = replace(options, source=presenter.ask_for_source())
+        options = replace(options, source=presenter.ask_for_source(options.lsl_scope))
     spec, source = options.spec(old), options.open(old)
     if isinstance(source, Simulator):
         source.perform(REST)
     with announce_compilation():
         goals.warm_up_calibration()
-    check = functools.partial(check_fit, old) if old else lambda n_channels, rate: check_signal_form(rate, n_channels)
+    check = functools.partial(check_fit, old) if old else check_signal_form
     feed = Acquisition(source, note, check, old.rate if old else None)
     draft = None if goal.is_update else Draft(wearer.beside("draft"), f"{spec.source} {spec.channels}")
     saved: list[Profile] = []

@@ -7,8 +7,7 @@ from ...drivers.simulator import Simulator
 from ...models.learning import calibrate
 from ...models.names import REST
 from ...models.trial import Trial
-from ...realtime.name_claim import NameClaim
-from ..live.live_run import run_live
+from ..live.live_run import claim_name, run_live
 from ..live.run_settings import RunSettings
 from ..terminal.compile_notice import announce_compilation
 from ..terminal.printing import note
@@ -28,7 +27,7 @@ def simulated_trials(arm: Forearm, gestures: Sequence[str] = tuple(SYNERGIES)) -
 
 
 def demo(gui: bool, seconds: float | None, outlet: str) -> None:
-    claim = NameClaim(outlet)
+    claim = claim_name(outlet)
     note("Calibrating a simulated wearer...")
     source = Simulator(tour=DEMO_GESTURES, seed=2)
     with announce_compilation():

@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
-from ...realtime.name_claim import NameClaim
 from ..errors import UsageError
 from ..live.fast_run import run_fast
-from ..live.live_run import run_live
+from ..live.live_run import claim_name, run_live
 from ..live.run_settings import RunSettings
 from ..wearers import Wearer
 from .joint_options import joints_for, remembering_joints
@@ -22,4 +21,4 @@ def run(name: str | None, source_options: SourceOptions, options: RunSettings, j
     if fast:
         run_fast(profile, source, options)
     else:
-        run_live(wearer, profile, source, NameClaim(options.outlet), options)
+        run_live(wearer, profile, source, claim_name(options.outlet), options)

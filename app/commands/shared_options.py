@@ -2,6 +2,7 @@
 
 import math
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -75,4 +76,12 @@ Pattern = Annotated[
 ]
 RestLabel = Annotated[str | None, typer.Option("--rest", metavar="LABEL", help="The label that means rest.")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Of text files that are not Unicode.")]
-Stream = Annotated[str | None, typer.Option(metavar="NAME", help="The EMG's stream or variable in XDF, NumPy, MATLAB.")]
+Stream = Annotated[str | None, typer.Option(metavar="NAME", help="The EMG's stream, variable or sheet in a file.")]
+SkipLabel = Annotated[
+    list[str] | None, typer.Option(metavar="LABEL", help="Leave out what has this label. Repeatable.")
+]
+Labels = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The labels of one recording: one a sample, or start,stop,label.")
+]
+SamplesPerRow = Annotated[int, typer.Option(metavar="N", min=1, max=1024, help="If each row of a file holds several.")]
+Raw = Annotated[str | None, typer.Option(metavar="TYPExN", help="For a bare binary file, like int16x8 for 8 channels.")]

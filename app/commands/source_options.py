@@ -1,11 +1,12 @@
 """The source options of a command, completed from what the profile remembers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from ...drivers.lsl_scope import load_lsl
+from ...drivers.files import ReadOptions
+from ...drivers.lsl_scope import lsl_problem
 from ...drivers.source import Source
 from ...drivers.spec import Expected, SourceSpec, make_source
-from ...models.profile import Profile, source_of
+from ...models.profile import Profile, fitted_of, source_of
 
 
 @dataclass(frozen=True)
@@ -15,7 +16,8 @@ class SourceOptions:
     channels: str | None = None
     baud: int | None = None
     lsl_scope: str = "machine"
-    stream: str | None = None
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    """For a file."""
 
     def spec(self, profile: Profile | None) -> SourceSpec:
         """What was typed wins. The rest is remembered only along with the source that it belongs to."""
@@ -26,6 +28,9 @@ class SourceOptions:
         return SourceSpec(old.source, self.rate or old.rate, self.channels or old.channels, self.baud or old.baud)
 
     def open(self, profile: Profile | None) -> Source:
-        load_lsl(self.lsl_scope)
-        expected = Expected(profile.n_channels, profile.rate, profile.gestures, profile.wake) if profile else None
-        return make_source(self.spec(profile), expected, self.stream)
+        lsl_problem(self.lsl_scope)  # sets the scope; only what needs LSL fails without it
+        expected = None
+        if profile:
+            is_envelope = fitted_of(profile).settings.is_envelope
+            expected = Expected(profile.n_channels, profile.rate, profile.gestures, profile.wake, is_envelope)
+        return make_source(self.spec(profile), expected, self.reading)

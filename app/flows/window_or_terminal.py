@@ -3,6 +3,7 @@
 import sys
 
 from ...drivers.discovery import find_candidates
+from ...drivers.lsl_scope import lsl_problem
 from ..errors import UsageError
 from ..shown.flow_screen import Flow
 from ..stop_signals import stop_signals
@@ -20,7 +21,9 @@ class Presenter:
         self.attended = self.has_window or bool(sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
         """Whether anyone can answer."""
 
-    def ask_for_source(self) -> str:
+    def ask_for_source(self, lsl_scope: str) -> str:
+        if problem := lsl_problem(lsl_scope):
+            note(f"Warning: {problem}")
         if self.has_window:
             from ..windows.source_picker import pick_source
 

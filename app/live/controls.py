@@ -85,7 +85,8 @@ class Controls:
     def record(self, path: Path) -> None:
         """Raises `SourceError` if `path` exists or cannot be written."""
         pipeline = self._loop.pipeline
-        recorder = self._recorder = Recorder(path, pipeline.engine.profile, self._notify)
+        profile = pipeline.engine.profile
+        recorder = self._recorder = Recorder(path, profile.n_channels, profile.rate, self._notify)
 
         def begin() -> None:
             pipeline.listeners.append(recorder.take)

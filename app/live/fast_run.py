@@ -36,7 +36,9 @@ def run_fast(profile: Profile, source: Source, options: RunSettings) -> None:
             print(printable(printer.line(step)))
 
     pipeline.listeners.append(show)
-    recorder = Recorder(options.record, profile, note, may_block=True) if options.record else None
+    recorder = (
+        Recorder(options.record, profile.n_channels, profile.rate, note, may_block=True) if options.record else None
+    )
     if recorder:
         pipeline.listeners.append(recorder.take)
     options.apply(pipeline)

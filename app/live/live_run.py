@@ -6,6 +6,7 @@ import os
 import sys
 import threading
 
+from ...drivers.lsl_scope import lsl_problem
 from ...drivers.source import Source
 from ...models.profile import Profile
 from ...realtime.live import LiveLoop
@@ -91,7 +92,7 @@ class LiveRun:
     def run(self) -> None:
         outlet = self._options.outlet
         names = [control_name(outlet), events_name(outlet), *[joints_name(outlet)] * bool(self._options.joints)]
-        streams = f"Publishing {', '.join(names)} on LSL." if self._publishes else "Trying it: nothing is published."
+        streams = f"Publishing {', '.join(names)} on LSL." if self._publishes else "Nothing is published."
         self._notices.post(f"{streams} Ctrl-C stops.")
         keys = open_keyboard() if self._can_draw else contextlib.nullcontext(Keyboard())
         with stop_signals(self._loop.request_stop), keys as keyboard:
@@ -121,6 +122,14 @@ def _leave_now(error: BaseException | None) -> None:
         last_words.start()
         last_words.join(0.05)
     os._exit(1 if error else 0)
+
+
+def claim_name(outlet: str) -> NameClaim | None:
+    """None, with a warning, on a machine without LSL."""
+    if problem := lsl_problem():
+        note(f"Warning: {problem}")
+        return None
+    return NameClaim(outlet)
 
 
 def run_live(

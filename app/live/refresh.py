@@ -15,9 +15,9 @@ from ...models.updates import REFRESH, Update
 from ...realtime.live import LiveLoop
 from ...realtime.pipeline import Step
 from ...realtime.ring import GAP, RESTART
-from ..flows.calibration.effort_meter import EffortMeter
 from ..flows.calibration.goals import MOST_ASKED
 from ..flows.calibration.plan import HOLD_SECONDS, PREPARE_SECONDS
+from ..flows.signal.effort_meter import EffortMeter
 from ..flows.updater import Updater
 
 

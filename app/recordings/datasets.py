@@ -9,14 +9,17 @@ from pathlib import Path
 
 import numpy as np
 
-from ...drivers.files import SUFFIXES, Cue, ReadOptions, Recording, open_recordings
+from ...drivers.files import SUFFIXES, Cue, ReadOptions, Recording
+from ...drivers.files.label_file import read_labels
 from ...drivers.files.recording import check_size
 from ...drivers.source import Array
 from ...models.names import REST, gesture_name
 from ...models.trial import RATE_TOLERANCE, Trial
 from ..errors import UsageError
+from .agreement import open_together, settle_labels
 from .file_names import names_by_convention, names_by_pattern
 
+RAW_SUFFIXES = (".dat", ".bin", ".raw", ".pcm", ".emg")
 MAX_FILES = 20_000
 _NOT_DATA = re.compile(r"(readme|licen[cs]e|notes?|meta(data)?|info)\b", re.IGNORECASE)
 
@@ -26,6 +29,9 @@ class Labelling:
     pattern: str | None = None
     rest: str | None = None
     """A label that means rest."""
+    skipped: Sequence[str] = ()
+    file: Path | None = None
+    """That holds the labels of the one recording."""
     is_all_rest: bool = False
 
     def name(self, label: str) -> str:
@@ -55,7 +61,7 @@ def _natural_order(path: Path) -> list[tuple[int, str]]:
     return [(int(part), "") if part.isdecimal() else (-1, part) for part in re.split(r"(\d+)", path.as_posix())]
 
 
-def find_files(paths: Sequence[Path]) -> list[Path]:
+def find_files(paths: Sequence[Path], suffixes: Sequence[str] = SUFFIXES) -> list[Path]:
     """Files as they are given; from folders, the recordings at any depth. Each only once."""
     files: dict[Path, Path] = {}
     for given in paths:
@@ -66,15 +72,15 @@ def find_files(paths: Sequence[Path]) -> list[Path]:
             found = []
             for path in given.rglob("*"):
                 hidden = any(part.startswith((".", "~$", "__MACOSX")) for part in path.relative_to(given).parts)
-                if path.suffix.lower() in SUFFIXES and not hidden and not _NOT_DATA.match(path.name) and path.is_file():
+                if path.suffix.lower() in suffixes and not hidden and not _NOT_DATA.match(path.name) and path.is_file():
                     found.append(path)
                 if len(found) > MAX_FILES:
                     raise UsageError(f"{given} holds over {MAX_FILES:,} recordings. Give one wearer's folder.")
             if not found:
-                raise UsageError(f"{given} holds no recordings. They end in {', '.join(SUFFIXES)}.")
+                raise UsageError(f"{given} holds no recordings. They end in {', '.join(suffixes)}.")
         for path in sorted(found, key=_natural_order):
             files.setdefault(path.resolve(), path)
-    return list(files.values())
+    return [path for own, path in files.items() if own.suffix != ".dat" or own.with_suffix(".hea") not in files]
 
 
 def _check_alike(first: Recording, other: Recording) -> None:
@@ -100,7 +106,11 @@ def load_dataset(
     paths: Sequence[Path], options: ReadOptions, labelling: Labelling, tell: Callable[[str], None]
 ) -> Dataset:
     """`tell` gets all that was decided on the way."""
-    files = find_files(paths)
+    files = find_files(paths, RAW_SUFFIXES if options.raw else SUFFIXES)
+    if labelling.file:
+        files = [path for path in files if path.resolve() != labelling.file.resolve()]
+        if len(files) != 1:
+            raise UsageError(f"--labels goes with one recording, but there are {len(files)}. Give that file alone.")
     names: dict[Path, str] = {}
     if labelling.pattern:
         names = names_by_pattern(files, labelling.pattern)
@@ -112,13 +122,11 @@ def load_dataset(
 
     loaded: list[tuple[Recording, Array, list[Cue]]] = []
     n_values = 0
-    for path in files:
-        for recording in open_recordings(path, options):
-            _check_alike(loaded[0][0] if loaded else recording, recording)
-            check_size(paths[0], n_values + recording.n_samples * len(recording.channels))
-            loaded.append((recording, *recording.load()))
-            n_values += loaded[-1][1].size
-            check_size(paths[0], n_values)
+    for recording in open_together(files, options):
+        _check_alike(loaded[0][0] if loaded else recording, recording)
+        loaded.append((recording, *recording.load()))
+        n_values += loaded[-1][1].size
+        check_size(paths[0], n_values)
     tell(f"Read {len(files)} file{'s' * (len(files) != 1)}: {loaded[0][0].describe()}.")
     remarks = {remark: recording.path for recording, _, _ in reversed(loaded) for remark in recording.remarks}
     for remark, path in list(remarks.items())[:8]:
@@ -126,13 +134,20 @@ def load_dataset(
 
     if labelling.is_all_rest:
         loaded = [(recording, samples, [Cue(0, len(samples), REST)]) for recording, samples, _ in loaded]
+    elif labelling.file:
+        loaded = [(own, samples, read_labels(labelling.file, len(samples), own.rate)) for own, samples, _ in loaded]
+    elif not names:
+        loaded = settle_labels(loaded, labelling.rest, tell)
     if not names and (unlabelled := [recording.path for recording, _, cues in loaded if not (cues and cues[0].label)]):
         names = names_by_convention(unlabelled)
-    takes = []
+    takes, seen, skipped = [], set(), set(map(labelling.name, labelling.skipped))
     for recording, samples, cues in loaded:
         cues = cues or [Cue(0, len(samples), "")]
         named = [cue._replace(label=labelling.name(cue.label or names[recording.path])) for cue in cues]
-        takes.append(Take(samples, _joined(cues, named)))
+        seen |= {cue.label for cue in named}
+        takes.append(Take(samples, [cue for cue in _joined(cues, named) if cue.label not in skipped]))
+    if unseen := skipped - seen:
+        raise UsageError(f"--skip-label: no trial has the label {min(unseen)!r}, only {', '.join(sorted(seen)[:40])}.")
     counts = Counter(cue.label for take in takes for cue in take.cues)
     tell("Trials: " + ", ".join(f"{name} ({count})" for name, count in counts.most_common(40)))
     if labelling.rest is not None and REST not in counts:

@@ -11,7 +11,6 @@ MOST_WILDCARDS = 8
 _REPETITION = re.compile(
     r"(?:(?P<word>(?:^|(?<=[\W_\d]))(?:trial|rep(?:etition)?|take|run)|(?<=_)r)[ _\-]?|\()?\d+\)?$", re.I
 )
-_ASK = f"Say where it is with --pattern, like --pattern '*_{PLACEHOLDER}_*.csv'."
 
 
 def names_by_pattern(paths: Sequence[Path], pattern: str) -> dict[Path, str]:
@@ -32,6 +31,17 @@ def _without_repetition(stem: str) -> tuple[str, bool]:
     return name, not found or n_numbers <= bool(found["word"])
 
 
+def _suggestions(example: Path, paths: Sequence[Path]) -> str:
+    """A pattern for each number in the `example`'s name that varies, with the gestures that it would give."""
+    words, lines = re.split(r"\d+", example.stem), []
+    for place in range(1, len(words)) if len(words) <= MOST_WILDCARDS + 2 else ():
+        pattern = "*".join(words[:place]) + PLACEHOLDER + "*".join(words[place:]) + example.suffix
+        found = sorted(set(names_by_pattern(paths, pattern).values()), key=lambda name: (len(name), name))
+        if len(found) > 1:
+            lines.append(f"\n  --pattern '{pattern}'  gives {', '.join(found[:12])}{', ...' * (len(found) > 12)}")
+    return "".join(lines) or f" give --pattern, with {PLACEHOLDER} in its place and * for what else varies."
+
+
 def names_by_convention(paths: Sequence[Path]) -> dict[Path, str]:
     """From `fist/1.csv` or `fist_1.csv`, whichever the files as a whole follow."""
     folders = {path: path.absolute().parent.name for path in paths}
@@ -44,5 +54,7 @@ def names_by_convention(paths: Sequence[Path]) -> dict[Path, str]:
     if not files_are_named or (len(folder_kinds) > 1 and not rest_is_a_file):
         return folders
     if unsure := next((path for path, (_, sure) in stems.items() if not sure), None):
-        raise UsageError(f"{unsure.name} has several numbers, and any may be the gesture. {_ASK}")
+        raise UsageError(
+            f"{unsure.name} has several numbers, and any may be the gesture. Say which:{_suggestions(unsure, paths)}"
+        )
     return names

@@ -24,6 +24,24 @@ class Finding(NamedTuple):
     remedy: str = ""
 
 
+class Scope(NamedTuple):
+    """The signal itself."""
+
+    traces: Array
+    """Channels x points, from -1 to 1: the lowest and the highest of each short stretch in turn."""
+    n_points: int
+    """Of a full trace."""
+    decibels: Array
+    """Channels x frequencies, from -60 to 0."""
+    top_hertz: float
+    heard: list[bool]
+    """Whether each channel has heard a muscle."""
+
+
+def health_words(finding: Finding, has_heard: bool) -> str:
+    return finding.problem or ("good, hears a muscle" if has_heard else "good")
+
+
 class Confusion(NamedTuple):
     classes: tuple[str, ...]
     shares: Array
@@ -65,6 +83,7 @@ class Screen:
     meter: tuple[str, float] | None = None
     progress: tuple[int, int] | None = None
     findings: list[Finding] = field(default_factory=list)
+    scope: Scope | None = None
     confusion: Confusion | None = None
     arena: Arena | None = None
     gallery: list[str] = field(default_factory=list)

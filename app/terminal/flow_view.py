@@ -5,19 +5,22 @@ import sys
 import time
 from collections.abc import Callable
 
+import numpy as np
 from rich import box
 from rich.console import Console, Group, RenderableType
 from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
-from ..shown.flow_screen import Arena, Confusion, Flow, Reach, Screen
+from ...drivers.source import Array
+from ..shown.flow_screen import Arena, Confusion, Flow, Reach, Scope, Screen, health_words
 from ..shown.hand import RANGE_DEGREES
 from .keyboard import open_keyboard
 from .live_view import bar
 from .printing import printable
 
 FRAME_SECONDS = 0.1
+SPARK_COLUMNS, _HEIGHTS = 60, "_▁▂▃▄▅▆▇█"
 _ARROWS = {1: "right", -1: "left", 1j: "up", -1j: "down"}
 
 
@@ -60,13 +63,28 @@ def _reach(reach: Reach) -> Text:
     return Text("\n".join(f"{name[:14]:>14}  {track(angle, goal)}" for name, angle, goal in rows if name))
 
 
+def _sparkline(shares: Array) -> str:
+    peaks = [part.max(initial=0) for part in np.array_split(shares, SPARK_COLUMNS)]
+    return "".join(_HEIGHTS[round(min(max(peak, 0), 1) * (len(_HEIGHTS) - 1))] for peak in peaks)
+
+
+def _scope(scope: Scope) -> Text:
+    lines = [
+        f"{number:>8}  {_sparkline(trace - np.median(trace.tolist() or 0))}"
+        for number, trace in enumerate(scope.traces, 1)
+    ]
+    spectrum = _sparkline(1 + scope.decibels.max(axis=0) / 60)
+    return Text("\n".join([*lines, f"spectrum  {spectrum} {scope.top_hertz:.0f} Hz"]), "cyan")
+
+
 def lasting_parts(screen: Screen) -> list[RenderableType]:
     """All that does not move."""
     count = f"[{screen.progress[0] + 1}/{screen.progress[1]}] " if screen.progress else ""
     parts: list[RenderableType] = [Text(count + screen.title, "bold green" if screen.holding else "bold")]
     parts += [Text(screen.instruction)] * bool(screen.instruction)
     for number, finding in enumerate(screen.findings, 1):
-        words = f"{finding.problem}. {finding.remedy}" if finding.problem else "good"
+        words = health_words(finding, bool(screen.scope and screen.scope.heard[number - 1]))
+        words += f". {finding.remedy}" * bool(finding.remedy)
         parts.append(Text(f"  Channel {number}: {words}", "yellow" if finding.problem else ""))
     parts += [_confusion(screen.confusion)] if screen.confusion else []
     parts += [Text("To come: " + ", ".join(screen.gallery))] * bool(screen.gallery)
@@ -88,6 +106,7 @@ def render(screen: Screen) -> RenderableType:
         bars.add_row(bar(screen.meter[1], "yellow"), Text(screen.meter[0]))
     keys = "   ".join([*(f"{choice.key_name}: {choice.label}" for choice in screen.choices), "Ctrl-C: stop"])
     tasks = [_arena(screen.arena)] if screen.arena else [_reach(screen.reach)] if screen.reach else []
+    tasks += [_scope(screen.scope)] if screen.scope else []
     return Group(*lasting_parts(screen), *tasks, bars, Text(keys, "dim"))
 
 
@@ -96,7 +115,7 @@ def run_in_terminal(flow: Flow, stopped: Callable[[], bool]) -> None:
         shown = None
         while not flow.finished and not stopped():
             screen = flow.screen()
-            if shown != (shown := (screen.title, screen.progress, screen.notice)):
+            if shown != (shown := (screen.title, screen.progress, screen.notice, screen.findings)):
                 print_screen(screen)
             flow.poll(FRAME_SECONDS)
         return

@@ -8,6 +8,7 @@ from PyQt5.QtGui import QColor, QPainter, QPen
 from ..shown.flow_screen import Arena, Confusion, Reach, Screen
 from .drawings import draw_gesture
 from .hand import draw_gauges, draw_hand
+from .scope import draw_scope
 from .theme import (
     ACCENT,
     BACKGROUND,
@@ -41,7 +42,7 @@ def _draw_cue(painter: QPainter, width: float, height: float, screen: Screen) ->
         number = QRectF(centre.x() - radius, centre.y() - radius, 2 * radius, 2 * radius)
         draw_text(painter, number, str(max(1, math.ceil(screen.countdown))), radius, TEXT, CENTRE, bold=True)
         below = QRectF(0, centre.y() + radius * 1.2, width * 0.28, height * 0.14)
-        draw_text(painter, below, "Hold" if screen.holding else "Relax", height * 0.09, colour, CENTRE, bold=True)
+        draw_text(painter, below, "Go" if screen.holding else "Relax", height * 0.09, colour, CENTRE, bold=True)
     if screen.meter:
         title, share = screen.meter
         track = QRectF(width * 0.83, height * 0.04, width * 0.06, height * 0.78)
@@ -55,16 +56,6 @@ def _draw_cue(painter: QPainter, width: float, height: float, screen: Screen) ->
             TEXT,
             CENTRE,
         )
-
-
-def _draw_findings(painter: QPainter, width: float, height: float, screen: Screen) -> None:
-    row = min(height / len(screen.findings), 56)
-    size = min(row * 0.66, 22)
-    for index, finding in enumerate(screen.findings):
-        y, colour = index * row, FAULT if finding.problem else GOOD
-        draw_text(painter, QRectF(10, y, 150, row), f"Channel {index + 1}", size, MUTED)
-        draw_text(painter, QRectF(165, y, 170, row), finding.problem or "good", size, colour, bold=True)
-        draw_text(painter, QRectF(340, y, width - 340, row), finding.remedy, size * 0.85, TEXT)
 
 
 def _draw_confusion(painter: QPainter, width: float, height: float, confusion: Confusion) -> None:
@@ -151,8 +142,8 @@ class ScreenView(Canvas):
         screen = self.shown
         if screen.gesture:
             _draw_cue(painter, width, height, screen)
-        elif screen.findings:
-            _draw_findings(painter, width, height, screen)
+        elif screen.scope:
+            draw_scope(painter, width, height, screen.scope, screen.findings)
         elif screen.confusion:
             _draw_confusion(painter, width, height, screen.confusion)
         elif screen.table:

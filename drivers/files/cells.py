@@ -11,6 +11,7 @@ _GROUPED = {
     False: re.compile(r"[-+]?[1-9]\d{0,2}([, ]\d{3})+(\.\d*)?"),
     True: re.compile(r"[-+]?[1-9]\d{0,2}([. ]\d{3})+(,\d*)?"),
 }
+_SPREADSHEET_ERROR = re.compile(r'"?#(N/A|[A-Z/0]{3,6}[!?])')
 _CLOCK = re.compile(r"(?<![\d:])(?:(\d{1,2}):)?(\d\d):(\d\d)(?:[.,:](\d{1,9}))?(?![\d:])")
 
 
@@ -51,4 +52,4 @@ def clock_seconds(cell: str) -> float | None:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip('" \t').startswith(COMMENT_MARKS) and not line.startswith("#N/A")
+    return line.lstrip('" \t').startswith(COMMENT_MARKS) and not _SPREADSHEET_ERROR.match(line)

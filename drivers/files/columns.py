@@ -1,99 +1,46 @@
-"""Tell the EMG columns of a table from time, counters, labels and other sensors."""
+"""Choose a table's EMG columns and its label column, and say what became of the others."""
 
-import re
 from collections.abc import Sequence
-from enum import Enum
 from pathlib import Path
 
 import numpy as np
 
 from ..channels import pick_channels
 from ..source import Array, SourceError
+from .recording import ReadOptions, Recording, Unnamed
+from .roles import SIGNALS, Role
 
 MAX_CHANNELS = 16
 
 
-class Role(Enum):
-    EMG = "EMG"
-    CHANNEL = "a channel"
-    UNKNOWN = "a signal"
-    TIME = "the time"
-    COUNTER = "a counter"
-    LABEL = "the label"
-    MARKER = "a marker"
-    OTHER = "something other than EMG"
+def _likeliest(roles: Sequence[Role], expected_channels: int | None) -> list[int]:
+    """Those that are most clearly EMG. A constant column counts only between others, or if the profile needs it."""
+    plain = [i for i, role in enumerate(roles) if role in (Role.UNKNOWN, Role.CONSTANT)]
+    wanted = next((role for role in SIGNALS if role in roles), Role.CONSTANT)
+    found = [i for i, role in enumerate(roles) if role is wanted]
+    if wanted is Role.UNKNOWN:
+        return [i for i in plain if len(plain) == expected_channels or found[0] <= i <= found[-1]]
+    return found
 
 
-def _words(*patterns: str) -> re.Pattern[str]:
-    return re.compile(rf"(?<![a-z])({'|'.join(patterns)})(?![a-z])")
+def _samples_in_row(spreads: Array) -> int:
+    """The likeliest number, if the columns are a few channels over and over: their spreads then recur."""
+    logs = np.log(np.nan_to_num(spreads) + 1e-30)
+    counts = [count for count in range(2, MAX_CHANNELS + 1) if len(logs) % count == 0]
+    misfits = {count: logs.reshape(-1, count).var(axis=0, ddof=1).mean() for count in counts}
+    telling = [n for n, misfit in misfits.items() if misfit < min(2 * min(misfits.values()), logs.var() / 3)]
+    return len(logs) // next(iter(telling or [n for n in counts[::-1] if n <= 8]), 1)
 
 
-# The first that matches decides.
-_NAMES = (
-    (
-        Role.TIME,
-        _words("time(stamps?)?", "date(time)?", "zeit", "temps", "tiempo", "millis", "micros", "elapsed"),
-    ),
-    (Role.TIME, re.compile(r"^(t|ts|x|secs?|seconds|s|ms)(\W*[mµu]?s\W*)?$(?<!^x)")),
-    (
-        Role.OTHER,
-        _words("acc[a-z]*", "gyr[a-z]*", "mag(n[a-z]*|[xyz])?", "imu", "quat[a-z]*", "^[agm] ?[xyz]$"),
-    ),
-    (Role.EMG, _words("s?emg", "exg")),
-    (
-        Role.COUNTER,
-        _words("counter", "count", "index", "idx", "n?seq(uence)?", "^samples?", "packet", "frame"),
-    ),
-    (
-        Role.LABEL,
-        _words("labels?", "gestures?", "class", "(re)?stimulus", "movement", "motion", "target", "cue"),
-    ),
-    (Role.MARKER, _words("markers?", "events?", "trigger", "annotations?")),
-    (
-        Role.OTHER,
-        _words("digital", "analog channel", "not used", "other", "battery", "status", "roll", "pitch", "yaw"),
-    ),
-    (
-        Role.OTHER,
-        _words("subject", "session", "trial", "(re)?rep(etition)?", "force", "angle", "temp(erature)?"),
-    ),
-    (Role.OTHER, _words("eeg", "eog", "ecg", "ekg", "eda", "resp", "^[io][12]$", "^id$", "orientation")),
-    (Role.CHANNEL, _words("ch(an(nel)?)?")),
-)
-SIGNALS = (Role.EMG, Role.CHANNEL, Role.UNKNOWN)
-
-
-def role_by_name(name: str) -> Role:
-    words = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|_", " ", name).strip().casefold()
-    return next((role for role, pattern in _NAMES if pattern.search(words)), Role.UNKNOWN)
-
-
-def role_by_values(values: Array, elsewhere: Array) -> Role:
-    """For a column whose name does not tell: from its first `values`, and some from `elsewhere` in the file."""
-    values = values[np.isfinite(values)]
-    if len(values) < 20:
-        return Role.UNKNOWN
-    steps = np.diff(values)
-    changing = steps != 0
-    if np.mean(steps == 1) > 0.9:
-        return Role.COUNTER
-    if np.all(steps >= 0) and changing.sum() >= 20:
-        return Role.TIME
-    seen = np.unique(np.concatenate([values, elsewhere[np.isfinite(elsewhere)]]))
-    if changing.mean() < 0.02 and 1 < len(seen) <= 100 and np.all(seen == np.round(seen)) and np.abs(seen).max() < 256:
-        return Role.LABEL
-    # A slower sensor repeats each reading. A failed electrode does not do so evenly.
-    if all(0 < part.mean() < 0.26 for part in np.array_split(changing, 4)) and len(seen) > 16:
-        return Role.OTHER
-    return Role.UNKNOWN
-
-
-def choose_columns(path: Path, names: Sequence[str], roles: Sequence[Role], choice: str | None) -> list[int]:
-    """The EMG columns: the user's `choice`, or else those that are most clearly EMG."""
-    found = next((f for role in SIGNALS if (f := [i for i, own in enumerate(roles) if own is role])), [])
-    if choice:
+def choose_columns(
+    path: Path, names: Sequence[str], roles: Sequence[Role], options: ReadOptions, head: Array | None = None
+) -> list[int]:
+    """The EMG columns: the user's choice, or else the likeliest. `head` is the table's first rows."""
+    per_row = options.samples_per_row
+    found = _likeliest(roles, options.expected_channels and options.expected_channels * per_row)
+    if options.channels:
         try:
-            found = pick_channels(choice, names, found)
+            found = pick_channels(options.channels, names, found)
         except SourceError as error:
             raise SourceError(f"{path}: {error}") from None
         for index in found:
@@ -105,12 +52,44 @@ def choose_columns(path: Path, names: Sequence[str], roles: Sequence[Role], choi
     if not found:
         held = ", ".join(name or role.value for name, role in zip(names[:12], roles, strict=False))
         raise SourceError(f"{path} has no column that looks like EMG (it has {held}). Name them with --channels.")
-    if len(found) > MAX_CHANNELS:
+    if len(found) % per_row:
+        raise SourceError(f"{path} has {len(found)} EMG columns, which --samples-per-row {per_row} does not divide.")
+    if len(found) > MAX_CHANNELS * per_row:
+        count = len(found) if head is None else _samples_in_row(head[:, found].std(axis=0))
+        packed = f"If each row holds several samples, say how many, like --samples-per-row {count}. " * (
+            count < len(found)
+        )
         raise SourceError(
             f"{path} has {len(found)} columns that may be EMG, and the limit is {MAX_CHANNELS}. "
-            "Pick the EMG with --channels, like --channels 2-9."
+            f"{packed}If each is an electrode, pick some with --channels."
         )
     return found
+
+
+def best_label(names: Sequence[str]) -> int:
+    """The first, unless it has a corrected form, as Ninapro's `restimulus` is of the cue `stimulus`."""
+    folded = [name.casefold() for name in names]
+    return folded.index("re" + folded[0]) if "re" + folded[0] in folded else 0
+
+
+def label_column(names: Sequence[str], roles: Sequence[Role], columns: Sequence[int]) -> int | None:
+    found = [i for role in (Role.LABEL, Role.MARKER) for i, own in enumerate(roles) if own is role and i not in columns]
+    return found[best_label([names[i] for i in found])] if found else None
+
+
+def explain(
+    recording: Recording, names: Sequence[str], roles: Sequence[Role], columns: list[int], label: int | None, row: Array
+) -> None:
+    """Say what became of the other columns. `row` is any of the table's."""
+    constants = {i: f"{row[i]:.12g}" for i, role in enumerate(roles) if role is Role.CONSTANT and i not in columns}
+    if not any(names):
+        recording.unnamed = Unnamed(columns, label, constants)
+    if label is not None and roles[label] is Role.LABEL:
+        recording.remark(f"labels from {column_titles(names, [label])[0]}")
+    if constants:
+        recording.remark(f"{', '.join(column_titles(names, list(constants)[:8]))}: constant, so no channel")
+    if unused := [i for i, role in enumerate(roles) if role in SIGNALS and i not in columns]:
+        recording.remark(f"left out {', '.join(column_titles(names, unused[:8]))}; --channels can take them")
 
 
 def column_titles(names: Sequence[str], columns: Sequence[int]) -> list[str]:

@@ -7,10 +7,12 @@ import numpy as np
 from ..source import Array
 from . import exports
 from .cells import Dialect, clock_seconds
-from .columns import SIGNALS, Role, choose_columns, column_titles, role_by_name, role_by_values
+from .columns import choose_columns, column_titles, explain, label_column
 from .layout import Layout, find_layout
-from .rates import Found, rate_from_times, settle_rate
+from .rates import Found, rate_from_clocks, rate_from_times, settle_rate
 from .recording import ReadOptions, Recording
+from .roles import Role, role_by_name, roles_by_values
+from .row_packing import drop_repeats
 from .rows import RowReader
 from .text_file import TextFile
 
@@ -25,63 +27,63 @@ def _numbers(dialect: Dialect, cells: list[str]) -> Array:
     return np.array([dialect.number(cell) for cell in cells], dtype=np.float64)
 
 
+def _matrix(layout: Layout, rows: list[list[str]]) -> Array:
+    return np.transpose([_numbers(layout.dialect, [row[index] for row in rows]) for index in range(layout.width)])
+
+
 def _role(layout: Layout, index: int, name: str, elsewhere: list[list[str]]) -> Role:
+    """As far as the name, or cells that are not numbers, tell it."""
     role = role_by_name(name)
     if role not in (Role.UNKNOWN, Role.CHANNEL):
         return role
-    cells = [row[index] for row in layout.rows]
-    later = [row[index] for row in elsewhere if index < len(row)]
-    filled = [cell for cell in cells[:: len(cells) // 200 + 1] + later[::20] if cell]
+    filled = [row[index] for row in layout.rows[:: len(layout.rows) // 200 + 1] + elsewhere[::20] if row[index]]
     if not filled:
         return Role.OTHER if role is Role.UNKNOWN else role
     if sum(map(layout.dialect.is_value, filled)) < len(filled) / 2:
-        if clock_seconds(filled[0]) is not None:
+        if clock_seconds(filled[len(filled) // 2]) is not None:
             return Role.TIME
         return Role.MARKER if name else Role.LABEL
-    if role is Role.CHANNEL:
-        return role
-    return role_by_values(_numbers(layout.dialect, cells), _numbers(layout.dialect, later))
+    return role
 
 
 def _rate_from_column(path: Path, layout: Layout, index: int, name: str, elsewhere: list[list[str]]) -> Found | None:
     cells = [row[index] for row in layout.rows]
-    if clock_seconds(cells[0]) is not None:
+    if clock_seconds(cells[len(cells) // 2]) is not None:
         times = np.array([clock_seconds(cell) for cell in cells], dtype=np.float64)
-        return rate_from_times(path, name, times + 86_400 * (times < times[0] - 43_200), unit=1.0)
-    last = layout.dialect.number(elsewhere[-1][index]) if elsewhere and index < len(elsewhere[-1]) else None
+        return rate_from_times(path, name, times + 86_400 * (times < np.nanmax(times) - 43_200), unit=1.0)
+    last = layout.dialect.number(elsewhere[-1][index]) if elsewhere else None
     return rate_from_times(path, name, _numbers(layout.dialect, cells), last if last == last else None)
 
 
-def open_delimited(path: Path, options: ReadOptions) -> Recording:
-    file = TextFile(path, options.encoding)
-    layout = find_layout(file)
+def open_delimited(file: TextFile, options: ReadOptions) -> Recording:
+    path, layout = file.path, find_layout(file)
     names = exports.column_names(layout)
     elsewhere = [cells for line in file.glimpses(16) if len(cells := layout.dialect.split(line)) >= layout.width]
     own = exports.is_own_recording(layout)
+    head = _matrix(layout, layout.rows)
     roles = [_role(layout, index, name, elsewhere) for index, name in enumerate(names)]
+    roles = roles_by_values(names, roles, head, _matrix(layout, elsewhere))
     if own:  # what was recognised is not what was cued
         roles = [role if role is Role.CHANNEL else Role.OTHER for role in roles]
     elif not any(names) and layout.width > 2:
-        unix_time = 1e9 < (layout.dialect.number(layout.rows[0][-2]) or 0) < 1e10
-        roles = exports.brainflow_roles(roles, unix_time) or roles
-    columns = choose_columns(path, names, roles, options.channels)
+        roles = exports.brainflow_roles(roles, 1e9 < head[0, -2] < 1e10) or roles
+    columns = choose_columns(path, names, roles, options, head)
 
     def find_rate() -> Found | None:
-        clocks = [index for index, role in enumerate(roles) if role is Role.TIME]
-        # Where each sensor has its own time column, it stands just before it.
-        clocks.sort(key=lambda index: (index > columns[0], abs(index - columns[0])))
-        found = (_rate_from_column(path, layout, index, names[index], elsewhere) for index in clocks)
-        return exports.stated_rate(layout, [names[index] for index in columns]) or next(filter(None, found), None)
+        chosen = [names[index] for index in columns]
+        return (
+            exports.stated_rate(layout, chosen)
+            or rate_from_clocks(
+                path, names, roles, columns, head[-1], lambda i: _rate_from_column(path, layout, i, names[i], elsewhere)
+            )
+            or exports.rate_in_names(chosen)
+        )
 
     rate, origin = settle_rate(path, options, find_rate)
-    labelling = [
-        i for role in (Role.LABEL, Role.MARKER) for i, own in enumerate(roles) if own is role and i not in columns
-    ]
-    label = labelling[0] if labelling else None
+    label = label_column(names, roles, columns)
     rows = RowReader(file, layout, columns, label, zero_is_no_label=label is not None and roles[label] is Role.MARKER)
     recording = Recording(path, rate, origin, column_titles(names, columns), lambda: rows.blocks(recording, own))
-    if label is not None and roles[label] is Role.LABEL:
-        recording.remark(f"labels from {column_titles(names, [label])[0]}")
-    if not options.channels and (unused := [i for i, role in enumerate(roles) if role in SIGNALS and i not in columns]):
-        recording.remark(f"left out {', '.join(column_titles(names, unused[:8]))}; --channels can take them")
+    explain(recording, names, roles, columns, label, head[len(head) // 2])
+    if not own and options.samples_per_row == 1:
+        drop_repeats(recording, head[:, columns], is_rate_given=bool(options.rate))
     return recording

@@ -5,11 +5,24 @@ from pathlib import Path
 
 import numpy as np
 
-from ..source import SourceError
+from ..source import Array, SourceError
 from .arrays import from_array
-from .columns import choose_columns, role_by_name
+from .columns import choose_columns
 from .rates import settle_rate
 from .recording import Cue, ReadOptions, Recording, check_size, cues_from_markers
+from .roles import role_by_name
+
+
+def _record_starts(path: Path, sample_bytes: int) -> Array:
+    """In seconds, from the stamp that opens each record's annotations. edfio does not give them out."""
+    with path.open("rb") as file:
+        count = int(file.read(256)[252:])
+        fields = file.read(256 * count)
+    sizes = [int(fields[216 * count + 8 * n :][:8]) * sample_bytes for n in range(count)]
+    stamped = next(n for n in range(count) if fields[16 * n + 4 :].startswith(b"Annotations"))
+    data = np.memmap(path, np.uint8, "r", offset=256 * (count + 1))
+    records = data[: len(data) // sum(sizes) * sum(sizes)].reshape(-1, sum(sizes))
+    return np.array([float(bytes(own).split(b"\x14")[0]) for own in records[:, sum(sizes[:stamped]) :][:, :32]])
 
 
 def open_edf(path: Path, options: ReadOptions) -> list[Recording]:
@@ -19,7 +32,7 @@ def open_edf(path: Path, options: ReadOptions) -> list[Recording]:
         is_bdf = file.read(1) == b"\xff"
     edf = edfio.read_bdf(path) if is_bdf else edfio.read_edf(path)
     names = [signal.label for signal in edf.signals]
-    signals = [edf.signals[i] for i in choose_columns(path, names, list(map(role_by_name, names)), options.channels)]
+    signals = [edf.signals[i] for i in choose_columns(path, names, list(map(role_by_name, names)), options)]
     if len(rates := {signal.sampling_frequency for signal in signals}) > 1:
         listing = ", ".join(f"{signal.label} at {signal.sampling_frequency:g} Hz" for signal in signals)
         raise SourceError(f"{path} has signals at different rates ({listing}). Pick the EMG with --channels.")
@@ -28,15 +41,25 @@ def open_edf(path: Path, options: ReadOptions) -> list[Recording]:
     check_size(path, edf.duration * own_rate * len(signals))
     samples = np.column_stack([signal.data for signal in signals])
 
-    notes = [(round(note.onset * own_rate), note.duration, note.text.strip()) for note in edf.annotations]
-    if any(duration for _, duration, _ in notes):
-        cues = [
-            Cue(max(start, 0), start + round(duration * own_rate), text)
-            for start, duration, text in notes
-            if duration and text
-        ]
-    else:
-        cues = cues_from_markers([(start, text) for start, _, text in notes], len(samples))
-    recording = from_array(path, samples, replace(options, channels=None), stated, ["EMG"] * len(signals), cues)
+    seconds = edf.data_record_duration
+    is_paused = edf.reserved.endswith("+D")
+    starts = _record_starts(path, 2 + is_bdf) if is_paused else seconds * np.arange(edf.num_data_records)
+    starts, per_record = starts - starts[0], round(seconds * own_rate)
+    gaps = set((per_record * (1 + np.flatnonzero(np.diff(starts) > seconds + 0.5 / own_rate))).tolist())
+
+    def row_at(time: float) -> int:
+        record = max(int(np.searchsorted(starts, time, "right")) - 1, 0)
+        return record * per_record + min(max(round((time - starts[record]) * own_rate), 0), per_record)
+
+    notes = [(note.onset, note.duration, note.text.strip()) for note in edf.annotations]
+    spans = [Cue(row_at(onset), row_at(onset + length), text) for onset, length, text in notes if length and text]
+    points = [(row_at(onset), text) for onset, length, text in notes if not length]
+    # A file cues in one way, and remarks in the other.
+    cues = spans if len(spans) >= len(points) else cues_from_markers(points, len(samples))
+    recording = from_array(
+        path, samples, replace(options, channels=None), stated, ["EMG"] * len(signals), cues, gaps=gaps
+    )
     recording.channels = [signal.label for signal in signals]
+    if others := sorted({text for *_, text in notes if text} - {cue.label for cue in cues}):
+        recording.remark(f"these annotations are not taken as labels: {', '.join(others[:8])}")
     return [recording]

@@ -5,9 +5,9 @@ import json
 import re
 
 from ..source import SourceError
-from .columns import Role
 from .layout import Layout
 from .rates import Found
+from .roles import Role
 
 OWN_MARK, OWN_VERSION = "# myofuse recording", 1
 NOTE_MARK = "#! "
@@ -17,6 +17,8 @@ _STATED_RATE = re.compile(
     r"(?:sampl(?:e|ing)[ _]?(?:rate|freq\w*)|\bfs|\bs?rate)\W*(?:hz\W*)?(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)\s*(khz)?",
     re.IGNORECASE,
 )
+# A whole number in brackets may be the sensor's serial number, and one of a pair the edge of a filter.
+_NAMED_RATE = re.compile(r"[(\[](\d{2,5}[.,]\d+)[)\]]|(?<![\d.,-])(\d{3,5}(?:[.,]\d+)?) ?hz", re.IGNORECASE)
 
 
 def is_own_recording(layout: Layout) -> bool:
@@ -49,18 +51,28 @@ def stated_rate(layout: Layout, channel_names: list[str]) -> Found | None:
     own = [line for line in stating if any(name and f"{name} " in line for name in channel_names)]
     matches = (_STATED_RATE.search(line) for line in own or stating)
     rates = {float(match[1].replace(",", ".")) * (1000 if match[2] else 1) for match in matches if match}
-    if len(rates) > 1 and own:
+    return _the_one(rates, "stated in the file") if own or len(rates) == 1 else None
+
+
+def rate_in_names(channel_names: list[str]) -> Found | None:
+    found = [_NAMED_RATE.search(name) for name in channel_names]
+    rates = {float((match[1] or match[2]).replace(",", ".")) for match in found if match}
+    return _the_one(rates, "from the columns' names") if all(found) else None
+
+
+def _the_one(rates: set[float], origin: str) -> Found:
+    if len(rates) > 1:
         raise SourceError(
             f"The channels have different rates ({', '.join(f'{rate:g}' for rate in sorted(rates))} Hz). "
             "Pick some that share one with --channels."
         )
-    return (rates.pop(), "stated in the file") if len(rates) == 1 else None
+    return rates.pop(), origin
 
 
 def brainflow_roles(roles: list[Role], has_unix_time: bool) -> list[Role] | None:
     """BrainFlow writes no header: a counter, the board's rows, Unix time and a marker."""
     if not has_unix_time or len(roles) < 12 or roles[0] is not Role.COUNTER:
-        return None
+        return None  # the narrower boards have no other rows, and need no help
     n_channels = {15: 4, 24: 8, 32: 16}.get(len(roles), 0)  # Ganglion, Cyton, Cyton with Daisy or synthetic
     others = [Role.OTHER] * (len(roles) - n_channels - 3)
     return [Role.COUNTER, *[Role.EMG] * n_channels, *others, Role.TIME, Role.MARKER]

@@ -36,7 +36,8 @@ def _fit(dialect: Dialect, lines: list[str]) -> tuple[float, int]:
     rows = [dialect.split(line) for line in lines]
     width = Counter(map(len, rows)).most_common(1)[0][0]
     numbers = [cell for row in rows for cell in row if dialect.is_value(cell)]
-    if dialect.separator == "," and width == 2 and any(re.fullmatch(r"-0|0\d+", cell) for cell in numbers):
+    may_be_one = dialect.separator == "," and width == 2 and not any(row[-1].startswith("-") for row in rows)
+    if may_be_one and any(re.fullmatch(r"-0|0\d+", cell) for cell in numbers):
         return 0.0, width  # one column with decimal commas
     # Splitting a date or a name at its spaces finds numbers too, but explains no more of the line.
     explained = sum(map(len, numbers)) + len(rows) * (width - 1) * (dialect.separator is not None)
@@ -80,6 +81,17 @@ def _find_header(dialect: Dialect, preamble: list[str], width: int) -> list[str]
     return [""] * width
 
 
+def _is_damaged_sample(dialect: Dialect, above: list[str], width: int, numeric: list[int]) -> bool:
+    """Whether the last line `above` the table is a sample with one bad cell, and no header such as "time,1,2"."""
+    cells = dialect.split(above[-1])
+    if len(cells) != width or is_comment(above[-1]):
+        return False
+    values = [dialect.number(cells[i]) for i in numeric if dialect.is_value(cells[i])]
+    is_numbering = values in (list(range(len(values))), list(range(1, len(values) + 1)))
+    has_header = len(above) == 2 and len(dialect.split(above[0])) == width and not is_comment(above[0])
+    return len(values) == len(numeric) - 1 and not is_numbering and (len(values) > 1 or has_header)
+
+
 def find_layout(file: TextFile) -> Layout:
     head: list[str] = []
     for batch in file.batches(1 << 17):
@@ -89,7 +101,8 @@ def find_layout(file: TextFile) -> Layout:
     filled = [line for line in head if re.search(r"\d", line) and not is_comment(line)]
     no_table = SourceError(
         f"{file.path} holds no table of samples. Give a text file with one sample a line and one channel a column, "
-        "or an XDF, EDF, BDF, NumPy or MATLAB file."
+        "or an XDF, EDF, BDF, WFDB, NumPy, MATLAB or Excel file. For bare binary samples, give their type and "
+        "channel count, like --raw int16x8."
     )
     if not filled or any("\0" in line for line in filled[:100]):
         raise no_table
@@ -121,6 +134,7 @@ def find_layout(file: TextFile) -> Layout:
     first = next((n for n, line in enumerate(head) if is_sample(line) and len(dialect.split(line)) >= usual - 1), None)
     if first is None:
         raise no_table
+    first -= first > 0 and _is_damaged_sample(dialect, head[max(0, first - 2) : first], usual, numeric)
     rows = [dialect.split(line) for line in head[first:] if line.strip() and not is_comment(line)]
     rows = [cells for cells in rows if len(cells) > numeric[-1] and any(cells)]
     width = Counter(map(len, rows[:500])).most_common(1)[0][0]

@@ -1,15 +1,17 @@
 """Find a recording's sample rate, and refuse to guess it."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from ..source import Array, SourceError, tidy_rate
 from .recording import ReadOptions
+from .roles import Role, role_by_name
 
-LOWEST, HIGHEST = 190.0, 100_000.0
+LOWEST, HIGHEST = 47.5, 100_000.0
+UNIX_TIME = 1e9
 _UNITS = {r"ms|msec|milli\w*": 1e-3, r"[uµμ]s|micro\w*": 1e-6, r"ns|nano\w*": 1e-9, r"s|secs?|seconds?": 1.0}
 
 Found = tuple[float, str]
@@ -29,8 +31,8 @@ def rate_from_times(
     if step <= 0:
         return None
     named = [size for pattern, size in _UNITS.items() if re.search(rf"(?<![^\W_])({pattern})\b", name.casefold())]
-    # The plausible rates span less than a factor of 1000, so at most one unit fits.
-    plausible = [size for size in _UNITS.values() if LOWEST <= 1 / (step * size) <= HIGHEST]
+    # Two units fit only from 50 to 100 Hz or kHz, where an envelope is likelier.
+    plausible = sorted((size for size in _UNITS.values() if LOWEST <= 1 / (step * size) <= HIGHEST), reverse=True)
     unit = unit or (named or plausible or [1.0 if step < 1 else 1e-3])[0]
     rate = 1 / (step * unit)
     origin = f"from the column {name}" if name else "from the time column"
@@ -49,18 +51,45 @@ def rate_from_times(
     return float(f"{rate:.7g}"), origin
 
 
+def rate_from_clocks(
+    path: Path,
+    names: Sequence[str],
+    roles: Sequence[Role],
+    columns: Sequence[int],
+    row: Array,
+    read: Callable[[int], Found | None],
+) -> Found | None:
+    """`read` gives a column's rate. One that is named, or tells the date, wins over one that only rises."""
+    clocks = [index for index, role in enumerate(roles) if role is Role.TIME]
+    preferences = (
+        [index for index in clocks if role_by_name(names[index]) is Role.TIME or not row[index] < UNIX_TIME],
+        # Where each sensor has its own time column, it stands just before it.
+        [column - 1 for column in columns] * all(column - 1 in clocks for column in columns),
+        [index for index in clocks if Role.OTHER not in roles[index + 1 : index + 2]],
+    )
+    for preferred in preferences:
+        clocks = [index for index in clocks if index in preferred] or clocks
+    found = [own for index in sorted(clocks, key=lambda index: abs(index - columns[0])) if (own := read(index))]
+    found = [own for own in found if LOWEST <= own[0] <= HIGHEST] or found[:1]
+    if rival := next((own for own in found if abs(own[0] / found[0][0] - 1) > 0.05), None):
+        raise SourceError(
+            f"{path} has clocks that disagree: {found[0][0]:g} Hz {found[0][1]}, and {rival[0]:g} Hz {rival[1]}. "
+            "Give the true rate with --rate."
+        )
+    return next(iter(found), None)
+
+
 def settle_rate(path: Path, options: ReadOptions, find: Callable[[], Found | None]) -> Found:
     """The user's rate, else the file's own if it is plausible, else the fallback."""
     if options.rate:
         return options.rate, "as given"
     if found := find():
-        if not LOWEST <= found[0] <= options.fastest_rate:
+        if not LOWEST <= found[0] * options.samples_per_row <= options.fastest_rate:
             raise SourceError(
-                f"{path} was sampled at {found[0]:.4g} Hz ({found[1]}), but raw EMG needs 200 to 10,000 Hz"
-                + ("; a slower signal is at best its envelope" if found[0] < LOWEST else "")
-                + ". If that figure is wrong, give the true one with --rate."
+                f"{path} was sampled at {found[0]:.4g} Hz ({found[1]}), but raw EMG needs 200 to 10,000 Hz, "
+                "and an envelope 50 or more. If that figure is wrong, give the true one with --rate."
             )
-        return found
+        return found[0] * options.samples_per_row, found[1]
     if options.fallback_rate:
         return options.fallback_rate, "the profile's; the file states none"
     raise SourceError(f"{path} does not state its sample rate, and has no time column that tells it. Give --rate.")

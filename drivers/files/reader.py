@@ -5,15 +5,21 @@ import warnings
 from pathlib import Path
 
 from ..source import SourceError
+from .as_text import Sheet, as_table
+from .bare_binary import open_raw, open_wfdb
 from .delimited import open_delimited
 from .edf import open_edf
 from .recording import Cue, ReadOptions, Recording
+from .row_packing import unpack_rows
+from .text_file import TextFile
 from .variables import open_matlab, open_numpy
 from .xdf import open_xdf
 
 MAX_BINARY_BYTES = 2 * 2**30
 MAX_CUE_FILE_BYTES = 2**20
 _BINARY = {
+    ".hea": open_wfdb,
+    ".xlsx": lambda path, options: [open_delimited(Sheet(path, options.stream), options)],
     ".xdf": open_xdf,
     ".edf": open_edf,
     ".bdf": open_edf,
@@ -61,15 +67,26 @@ def _open_binary(path: Path, options: ReadOptions) -> list[Recording]:
     return recordings
 
 
+def _open(path: Path, options: ReadOptions) -> list[Recording]:
+    if options.raw:
+        return open_raw(path, options)
+    if path.suffix.lower() == ".dat" and path.with_suffix(".hea").is_file():
+        path = path.with_suffix(".hea")
+    if path.suffix.lower() in _BINARY:
+        return _open_binary(path, options)
+    recording = open_delimited(as_table(TextFile(path, options.encoding)), options)
+    recording.cues = _cues_beside(path)
+    return [recording]
+
+
 def open_recordings(path: Path, options: ReadOptions) -> list[Recording]:
     """The recordings in a file: most hold one."""
     try:
         if not path.is_file():
             raise SourceError(f"{path} is {'not a file' if path.exists() else 'not there'}. Check the path.")
-        if path.suffix.lower() in _BINARY:
-            return _open_binary(path, options)
-        recording = open_delimited(path, options)
-        recording.cues = _cues_beside(path)
-        return [recording]
+        recordings = _open(path, options)
     except OSError as error:
         raise SourceError(f"Cannot read {path}: {error.strerror}. Check the path and its permissions.") from None
+    for recording in recordings if options.samples_per_row > 1 else ():
+        unpack_rows(recording, options.samples_per_row)
+    return recordings

@@ -1,5 +1,6 @@
 """What every file format is read into."""
 
+import bisect
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,13 +20,18 @@ class ReadOptions:
     rate: float | None = None
     """Overrides the file's."""
     channels: str | None = None
+    encoding: str | None = None
+    stream: str | None = None
+    """The EMG's stream in an XDF file, its variable in a NumPy or MATLAB file, or its sheet in a workbook."""
+    samples_per_row: int = 1
+    raw: str | None = None
+    """The type and number of the channels in a bare binary file, like int16x8."""
     fallback_rate: float | None = None
     """For a file that does not state one."""
-    encoding: str | None = None
+    expected_channels: int | None = None
+    """A profile's. If the count needs them, constant columns are dead channels."""
     fastest_rate: float = 10_500.0
     """A file that claims more is not believed."""
-    stream: str | None = None
-    """The EMG's stream in an XDF file, or its variable in a NumPy or MATLAB file."""
 
 
 class Cue(NamedTuple):
@@ -43,6 +49,14 @@ class Block(NamedTuple):
     note: str = ""
 
 
+class Unnamed(NamedTuple):
+    """What was made of a table without a header, by column, for comparing with other files."""
+
+    channels: list[int]
+    label: int | None
+    constants: dict[int, str]
+
+
 @dataclass
 class Recording:
     path: Path
@@ -57,6 +71,7 @@ class Recording:
     """Whatever else the reader had to decide. It may grow while blocks are read."""
     n_samples: int = 0
     """If the file says so before it is read."""
+    unnamed: Unnamed | None = None
 
     def describe(self) -> str:
         count = f"{len(self.channels)} channel{'s' * (len(self.channels) != 1)}"
@@ -73,10 +88,12 @@ class Recording:
         check_size(self.path, self.n_samples * len(self.channels))
         parts: list[Array] = []
         changes: list[tuple[int, str]] = []
+        breaks: list[int] = []
         n_samples = 0
         for block in self.blocks():
             if block.note in ("gap", "restart") and n_samples:
                 parts.append(np.full((1, len(self.channels)), np.nan))
+                breaks.append(n_samples - len(breaks))
                 n_samples += 1
             for row, label in enumerate(block.labels or (), n_samples):
                 if not changes or label != changes[-1][1]:
@@ -88,7 +105,11 @@ class Recording:
                 raise SourceError(f"{self.path}: the label changes over {MAX_CUES:,} times. Is that column a label?")
         if n_samples == 0:
             raise SourceError(f"{self.path} holds no samples.")
-        return np.vstack(parts), self.cues or _cues_from_column(changes, n_samples)
+        cues = [
+            Cue(start + bisect.bisect_right(breaks, start), stop + bisect.bisect_left(breaks, stop), label)
+            for start, stop, label in self.cues
+        ]
+        return np.vstack(parts), cues or _cues_from_column(changes, n_samples)
 
 
 def check_size(path: Path, n_values: float) -> None:

@@ -54,7 +54,8 @@ class TextFile:
                 if len(unfinished) > LONGEST_LINE or max(map(len, lines), default=0) > LONGEST_LINE:
                     raise SourceError(
                         f"{self.path} has a line of over {LONGEST_LINE:,} characters, so it is not a table with "
-                        "one sample a line. Save it with samples as rows and channels as columns."
+                        "one sample a line. Save it with samples as rows and channels as columns; for bare binary "
+                        "samples, give their type and channel count, like --raw int16x8."
                     )
                 if lines:
                     yield lines

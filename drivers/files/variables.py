@@ -3,6 +3,7 @@
 import math
 import re
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,10 @@ import numpy as np
 
 from ..source import Array, SourceError
 from .arrays import from_array, label_text
-from .columns import Role, role_by_name
+from .columns import best_label
 from .layout import MAX_COLUMNS
 from .recording import Cue, ReadOptions, Recording, check_size
+from .roles import Role, role_by_name
 
 _RATE = re.compile(r"fs|sf|sr|s?rate|s?freq(uency)?|sampl(e|ing)_?(rate|freq(uency)?)(_?hz)?", re.IGNORECASE)
 _SIGNAL = re.compile(r".*emg.*|data|samples|signals?|x", re.IGNORECASE)
@@ -78,17 +80,24 @@ def _from_variables(path: Path, variables: dict[str, Any], options: ReadOptions)
             f"{path}: say which variable is the EMG with --stream. It has: {', '.join(long[:20]) or 'none'}."
         )
     samples = _upright(path, arrays[chosen[0]])
+    if "emg" in chosen[0].casefold():  # so a constant column is a dead channel
+        options = replace(options, expected_channels=samples.shape[1])
     names: list[str] = []
-    labels, cues = None, []
+    cues, labelling = [], []
     for name, array in arrays.items():
         role = Role.LABEL if name == "y" else role_by_name(name)
         if role is Role.LABEL and array.size == 1:
             cues = [Cue(0, len(samples), label_text(array.item()))]
-        elif role is Role.LABEL and array.size == len(samples) and labels is None:
-            labels = array.ravel()
+        elif role is Role.LABEL and array.size == len(samples):
+            labelling.append(name)
         elif role is Role.TIME and array.size == len(samples) and array.dtype.kind in "iuf" and not names:
             names, samples = [*[""] * samples.shape[1], name], np.column_stack([samples, array.ravel()])
-    return [from_array(path, samples, options, stated, names, cues if labels is None else (), labels)]
+    if not labelling:
+        return [from_array(path, samples, options, stated, names, cues)]
+    label = labelling.pop(best_label(labelling))
+    recording = from_array(path, samples, options, stated, names, labels=arrays[label].ravel())
+    recording.remark(f"labels from {label}" + f", not from {', '.join(labelling)}" * bool(labelling))
+    return [recording]
 
 
 def _count_values(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> float:

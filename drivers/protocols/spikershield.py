@@ -1,5 +1,6 @@
 """Backyard Brains SpikerShield and SpikerBox. Two 7-bit bytes a channel; a frame's first byte has bit 7 set."""
 
+import itertools
 import re
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..source import Chunk, SourceError
 from .protocol import Protocol, Stream
 
 MAX_CHANNELS = 6
-FRAMES_TO_LOCK = 8
+FRAMES_TO_LOCK, SUSTAINED_LOOKS = 8, 3
 LONGEST_MESSAGE = 512
 _OPEN, _CLOSE = b"\xff\xff\x01\x01\x80\xff", b"\xff\xff\x01\x01\x81\xff"
 _BOX_RATES = {"MSBPCDC": 10_000.0, "HUMANSB": 5000.0, "HHIBOX": 10_000.0}
@@ -79,9 +80,12 @@ def _start(link: Link, channels: str | None) -> Stream:
     decoder, n_channels = SpikerDecoder(), 0
 
     def listen(seconds: float) -> int:
-        return decoder.feed(link.listen(seconds)).samples.shape[1]
+        samples = decoder.feed(link.listen(seconds)).samples
+        return samples.shape[1] if len(samples) else 0
 
-    if not any(listen(0.1) for _ in range(40)):  # it streams from boot, and hears nothing before
+    # It streams from boot, and hears nothing before. Bytes from before the reset may come first, but not for long.
+    looks = (bool(listen(0.1)) for _ in range(50))
+    if not any(run >= SUSTAINED_LOOKS for run in itertools.accumulate(looks, lambda run, flows: (run + 1) * flows)):
         raise SourceError(f"No SpikerShield or SpikerBox sends on {link.name}. Check the port, the sketch and --baud.")
     link.send(b"b:;\n")
     for _ in range(4):
@@ -89,6 +93,8 @@ def _start(link: Link, channels: str | None) -> Stream:
         if columns is None or n_channels == max(columns) + 1:
             break
         link.send(f"conf s:10000;c:{max(columns) + 1};\n".encode())
+    if n_channels == 0:
+        raise SourceError(f"The device on {link.name} stopped sending. Check its cable and its power.")
     if columns and max(columns) >= n_channels:
         raise SourceError(f"The device on {link.name} sends only {n_channels} channels. Ask --channels for fewer.")
     rate = SHIELD_RATE / n_channels if decoder.model in ("", "MUSCLESS") else _BOX_RATES.get(decoder.model)

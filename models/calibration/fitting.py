@@ -12,19 +12,19 @@ from ..classifiers.ensemble import EnsembleJudge
 from ..errors import CalibrationError
 from ..names import REST, class_names
 from ..policy import Efforts, Policy
-from ..signal.envelope import ENVELOPE_ADVICE, looks_like_envelope
 from ..signal.front_end import FrontEnd
 from ..signal.health import HealthLimits
+from ..signal.kind import holds_envelopes
 from ..signal.onset import Onset
 from ..signal.settings import SignalSettings
 from ..signal.survey import Survey, choose_settings, describe_examples, longest_repeat, survey
-from ..trial import Trial, TrialNote
+from ..trial import MIN_RAW_RATE, Trial, TrialNote, suits_raw_emg
 from ..wake import Wake
 from .contractions import Phase
 from .ensemble_training import fit_ensemble
 from .examples import Examples, choose_examples
 from .fitted import Fitted
-from .made_up import Splicer
+from .made_up import Splicer, other_efforts
 from .rehearsal import rehearse
 
 if TYPE_CHECKING:
@@ -50,16 +50,30 @@ def _lesson(
     layout, used, has_rest = front_end.settings.layout, front_end.settings.gain != 0, REST in classes
     features = describe_examples(trials, examples.trials, examples.ends, front_end, lambda: front_end.features(used))
     rows, interference = list(range(len(features))), []
-    if has_rest:
+    if front_end.settings.is_envelope:
+        features += other_efforts(features, layout.harder)
+        rows *= len(features) // len(rows)
+    elif has_rest:
         splicer = Splicer(trials, examples, front_end)
         for described, row in splicer.transitions():
             features.append(described)
             rows.append(row)
         interference = splicer.interference(onset.rest_levels)
-    rising = (examples.phases[rows] == Phase.RISING) | (np.arange(len(rows)) >= len(examples.labels))
+    is_transition = (np.arange(len(rows)) >= len(examples.labels)) & (not front_end.settings.is_envelope)
+    rising = (examples.phases[rows] == Phase.RISING) | is_transition
     stray = np.reshape(interference, (-1, layout.size))
     lesson = Lesson(layout, used, len(classes), has_rest, np.array(features), examples.labels[rows], rising, stray)
     return lesson, examples.folds[rows]
+
+
+def _check_kind(is_envelope: bool, rate: float, method: "Method | None") -> None:
+    if is_envelope and method:
+        raise CalibrationError(f"The signal is an envelope, but {method.name} needs raw EMG. Use the default method.")
+    if not is_envelope and not suits_raw_emg(rate):
+        raise CalibrationError(
+            f"The rate is {rate:g} Hz, but raw EMG needs {MIN_RAW_RATE:g} Hz or more, and this is no envelope: the "
+            "gestures do not lift it above rest. Check the rate that was given, or change the device's."
+        )
 
 
 def _check_wake(wake: str, names: set[str]) -> None:
@@ -96,10 +110,9 @@ def fit(
         _check_wake(wake, {trial.gesture for trial in recorded})
     trials = [Trial(trial.samples, REST) if trial.gesture == wake else trial for trial in named]
     classes = class_names(trial.gesture for trial in trials)
-    envelopes = [looks_like_envelope(trial.samples, rate) for trial in trials if trial.gesture != REST]
-    if np.mean(envelopes) > 0.5:
-        raise CalibrationError(ENVELOPE_ADVICE)
-    settings, surveys = choose_settings(trials, rate)
+    is_envelope = holds_envelopes(trials, rate)
+    _check_kind(is_envelope, rate, method)
+    settings, surveys = choose_settings(trials, rate, is_envelope)
     used, front_end = settings.gain != 0, FrontEnd(settings)
     onset = _onset(trials, surveys, used)
     examples = choose_examples(trials, origins, surveys, classes, settings, onset)
@@ -118,6 +131,8 @@ def fit(
 
     alive = ~np.vstack([seen.still for seen in surveys])[:, used].any(axis=1)
     recent_levels, hum = np.vstack([seen.recent_levels for seen in surveys]), np.vstack([seen.hum for seen in surveys])
-    health = HealthLimits.learn(settings, recent_levels[alive], hum, longest_repeat(trials))
+    # An envelope may stand still at rest, however long.
+    repeats = longest_repeat([trial for trial in trials if not (is_envelope and trial.gesture == REST)])
+    health = HealthLimits.learn(settings, recent_levels[alive], hum, repeats)
     toggle = None if wake is None else _fit_wake(wake, named, settings, onset)
     return Fitted(settings, classes, health, onset, efforts, ensemble, rehearsal, stored, toggle)

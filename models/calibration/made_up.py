@@ -1,4 +1,4 @@
-"""Examples that a calibration does not record, made from those that it does: switches, starts and interference."""
+"""Examples that a calibration does not record, made from those that it does: switches, interference, efforts."""
 
 from collections.abc import Iterator, Sequence
 
@@ -18,6 +18,14 @@ JOIN_SECONDS = (0.1, 0.14, 0.18)
 N_NOISES, HUMS_PER_CHANNEL, N_LOUDER_RESTS = 120, 12, 30
 DISTURBED_BANDS = np.array([(20, 450), (20, 150), (30, 250), (15, 300), (1, 25), (1, 5000)])
 """In Hz: mostly where EMG lies; then motion, and white noise."""
+N_EFFORTS, EFFORT_SPREAD = 2, 0.4
+"""Copies of each example, and the standard deviation of their log effort."""
+
+
+def other_efforts(features: Sequence[Array], harder: Array) -> list[Array]:
+    """An envelope is so smooth that a trial shows only one effort. These are its examples made harder and softer."""
+    random = np.random.default_rng(0)
+    return [row + random.normal(0, EFFORT_SPREAD) * harder for _ in range(N_EFFORTS) for row in features]
 
 
 class Splicer:

@@ -97,7 +97,7 @@ def _misfits(fitted: Fitted, trials: Sequence[Trial]) -> dict[Placement, float]:
     held = [(windows, space.means[space.owners == label]) for windows, label in held if windows]
     if not held:
         return {Placement(): 0.0}
-    alive = np.all([np.ptp(windows, axis=(0, 2)) > 1e-6 for windows, _ in held], axis=0)
+    alive = np.all([np.ptp(windows, axis=(0, 2)) > 1e-6 for windows, _ in held], axis=0) | settings.is_envelope
     scale = settings.gain[:, None] / settings.gain.max()
 
     @functools.cache
@@ -118,7 +118,8 @@ def _misfits(fitted: Fitted, trials: Sequence[Trial]) -> dict[Placement, float]:
         return total / len(held)
 
     both = (False, True)
-    placements = itertools.starmap(Placement, itertools.product(range(settings.n_channels), both, both))
+    inversions = (False,) if settings.is_envelope else both
+    placements = itertools.starmap(Placement, itertools.product(range(settings.n_channels), both, inversions))
     return {placement: misfit(placement) for placement in placements}
 
 

@@ -47,11 +47,11 @@ class BaseClassifier(ABC):
     name: ClassVar[str]
     reliability: ClassVar[float]
     """The most of its mass that it may commit."""
-    allowed_misfit: ClassVar[float]
+    allowed_misfit: float
     """At which it is half believed."""
     is_relative: ClassVar[bool] = True
     """Whether that counts from the misfit that is usual in the wearer's held-out trials."""
-    sharpness: ClassVar[float] = 1.0
+    sharpness: float = 1.0
     """One over the temperature of its posterior."""
     steepness: ClassVar[float] = 4.0
     """How quickly its trust falls around `allowed_misfit`."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...dsp.discriminant import score_components
 from ...dsp.kernel import Array
-from ..signal.layout import FeatureLayout
+from ..signal.layout import EnvelopeLayout, FeatureLayout
 from ..stored_arrays import require_shape
 from .base import Arrays, BaseClassifier, Lesson
 from .space import SHRINKAGE, Space
@@ -40,6 +40,8 @@ class Discriminant(BaseClassifier):
 
     def __init__(self, arrays: Arrays, space: Space, layout: FeatureLayout, n_classes: int) -> None:
         super().__init__(arrays, space, layout, n_classes)
+        if isinstance(layout, EnvelopeLayout):  # with so few features, distances scatter more and evidence is weaker
+            self.allowed_misfit, self.sharpness = 2.0, 0.6
         shape = (len(space.variants), len(space.owners))
         require_shape(arrays["quadratics"], *shape, (space.rank + 1) * (space.rank + 2) // 2, dtype=np.float32)
         require_shape(arrays["slopes"], *shape, space.rank + 3)

@@ -57,7 +57,7 @@ class EnsembleJudge:
         self.evidence = Evidence(len(SOURCES), ensemble.confidence.shape[1], ensemble.has_rest)
         self.scores, self.misfits = np.zeros_like(ensemble.confidence), np.zeros(len(SOURCES))
         self._coordinates = np.zeros(ensemble.space.rank)
-        traits = [(kind.sharpness, kind.allowed_misfit, kind.steepness, kind.memory, 0) for kind in CLASSIFIERS]
+        traits = [(own.sharpness, own.allowed_misfit, own.steepness, own.memory, 0) for own in self._classifiers]
         self._traits = np.ascontiguousarray(np.transpose(traits))
         self._traits[dempster.LIMIT] += ensemble.usual_misfits
         self._memory = np.zeros((3, len(SOURCES)))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...dsp import features
+from ...dsp.envelope import envelope_features
 from ...dsp.filters import CLEAN, filter_hop
 from ...dsp.kernel import Array
 from ...dsp.onset import integrated_emg
@@ -11,6 +12,8 @@ from .settings import SignalSettings
 
 TAPERED_SHARE = 0.05
 """Of each end of the window. More would waste the newest samples, which matter most."""
+LOWEST_ENVELOPE = 0.05
+"""An envelope that falls below its baseline reads as this, well below rest."""
 
 
 class FrontEnd:
@@ -27,7 +30,8 @@ class FrontEnd:
         """The same over the short window."""
 
         self._state = np.zeros((len(settings.bandpass) + len(settings.notch), 2, n_channels))
-        self._offset = np.zeros(n_channels)
+        self.offset = np.zeros(n_channels)
+        """What is subtracted from the input."""
         self._n_filled = 0
         self._length, self._recent_length = length, settings.recent_length
         from_edge = np.minimum(np.arange(length), np.arange(length)[::-1]) / (length - 1)
@@ -47,11 +51,11 @@ class FrontEnd:
         settings = self.settings
         if self._n_filled == 0:
             # Starting from the signal's own level spares the filter a step as large as the ADC offset.
-            self._offset[:] = hop[0]
+            self.offset[:] = hop[0] if settings.baseline is None else settings.baseline
             self._state[:] = 0
         finite = filter_hop(
             hop,
-            self._offset,
+            self.offset,
             settings.gain,
             settings.bandpass,
             settings.notch,
@@ -62,12 +66,17 @@ class FrontEnd:
         self._n_filled = self._n_filled + 1 if finite else 0
         if self._n_filled < settings.n_hops:
             return False
+        if settings.baseline is not None:
+            np.maximum(self.window, LOWEST_ENVELOPE, out=self.window)
         integrated_emg(self.window, self._length, self.levels)
         integrated_emg(self.window, self._recent_length, self.recent_levels)
         return True
 
     def features(self, usable: Array) -> Array:
         """The window's feature vector, in a buffer that the next call overwrites."""
+        if self.settings.baseline is not None:
+            envelope_features(self.window, self._fresh_lengths, self._features)
+            return self._features
         amplitudes, bands, tangent, fresh = self._views
         features.log_amplitudes(self.window, amplitudes)
         features.log_band_powers(

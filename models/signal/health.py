@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from ...dsp import health
+from ...dsp.envelope import IN_USE, measure_stillness
 from ...dsp.filters import BANDPASSED, RAW
 from ...dsp.kernel import Array
 from ..stored_arrays import require_shape
@@ -40,10 +41,13 @@ class HealthLimits:
         flat_length = np.maximum(settings.recent_length, 2 * longest_repeat // settings.decimation)
         loudness = recent_levels / loudest
         others = (loudness.sum(axis=1, keepdims=True) - loudness) / max(settings.n_channels - 1, 1)
+        # Noise swings over about five times its level, so this is a tenth of the quietest seen.
+        least_swing = np.where(flat_length <= settings.window_length, quietest / 2, 0.0)
+        if settings.is_envelope:
+            flat_length, least_swing = np.maximum(flat_length, settings.window_length), np.ones(len(loudest))
         return cls(
             flat_length=flat_length.astype(np.int64),
-            # Noise swings over about five times its level, so this is a tenth of the quietest seen.
-            least_swing=np.where(flat_length <= settings.window_length, quietest / 2, 0.0),
+            least_swing=least_swing,
             loudest=loudest,
             # A notch copes with all but the hum of a lifted electrode.
             most_hum=np.maximum(3 * np.quantile(hum, 0.99, axis=0), 2 * loudest if settings.mains else 1.0),
@@ -72,13 +76,30 @@ class Vitals:
         return self._signs
 
 
+class EnvelopeVitals(Vitals):
+    """A resting envelope is nearly flat, so one is faulty only if it stands still while muscles are in use."""
+
+    def __init__(self, front_end: FrontEnd) -> None:
+        super().__init__(front_end)
+        self._hop, self._n_still = front_end.settings.hop, np.zeros(front_end.settings.n_channels, dtype=np.int64)
+
+    def measure(self, flat_length: Array, loudest: Array) -> Array:
+        signs = super().measure(flat_length, loudest)
+        measure_stillness(self._raw, signs[health.LOUDNESS], self._hop, self._n_still)
+        is_frozen = len(loudest) > 1 and self._n_still.min() > self._raw.shape[1]
+        is_stuck, is_high = (self._n_still > flat_length) | is_frozen, signs[health.LOUDNESS] > IN_USE
+        signs[health.SWING], signs[health.RAIL_SHARE] = ~is_stuck | is_high, is_stuck & is_high
+        signs[health.HUM_SHARE] = 0
+        return signs
+
+
 class HealthMonitor:
     """Running health of each channel of one stream."""
 
     def __init__(self, limits: HealthLimits, front_end: FrontEnd) -> None:
         settings = front_end.settings
         self._limits = limits
-        self._vitals = Vitals(front_end)
+        self._vitals = (EnvelopeVitals if settings.is_envelope else Vitals)(front_end)
         self._heal_hops = round(HEAL_SECONDS / settings.hop_seconds)
         self._countdown = np.zeros(settings.n_channels, dtype=np.int64)
         self.usable = settings.gain != 0

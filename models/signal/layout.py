@@ -2,12 +2,43 @@
 
 import numpy as np
 
+from ...dsp.envelope import N_FEATURES
 from ...dsp.features import N_AMPLITUDES
 from ...dsp.kernel import Array
 from ...dsp.tangent import without_rows
 
 
 class FeatureLayout:
+    n_channels: int
+    size: int
+    views: list[slice]
+    harder: Array
+    """How the features change when the whole signal grows by a factor of e."""
+    level_columns: Array
+    """Rows of columns that hold one logarithm for each channel."""
+    _channels: list[Array]
+    """The two channels, mostly the same, on which each feature depends."""
+
+    def features_of(self, usable: Array) -> Array:
+        """Mask of the features that depend on `usable` channels only."""
+        return usable[self._channels[0]] & usable[self._channels[1]]
+
+    def as_seen_by(self, usable: Array, features: Array) -> Array:
+        """What the features (any x size) would have been with the `usable` channels alone."""
+        return features
+
+
+class EnvelopeLayout(FeatureLayout):
+    """One view: each channel's three levels and their change."""
+
+    def __init__(self, n_channels: int) -> None:
+        self.n_channels, self.size = n_channels, N_FEATURES * n_channels
+        self.views, self.harder = [slice(0, self.size)], np.tile([1.0, 1.0, 1.0, 0.0], n_channels)
+        self.level_columns = np.array([[0], [1], [3]]) + N_FEATURES * np.arange(n_channels)
+        self._channels = [np.arange(n_channels).repeat(N_FEATURES)] * 2
+
+
+class RawLayout(FeatureLayout):
     """Four views in a row: amplitudes, band powers, the covariance's logarithm, and the freshest levels."""
 
     def __init__(self, n_channels: int, n_bands: int, n_copies: int) -> None:
@@ -18,24 +49,18 @@ class FeatureLayout:
         steps.append(np.ones(4 * n_channels))
         ends = np.cumsum([len(step) for step in steps]).tolist()
         self.views = [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
-        self.size: int = ends[-1]
-        self.harder: Array = np.concatenate(steps)
-        """How the features change when the whole signal grows by a factor of e."""
-        self.level_columns: Array = np.array(
+        self.size, self.harder = ends[-1], np.concatenate(steps)
+        # Each channel's level and waveform length: over the window, and then over its fresher part.
+        self.level_columns = np.array(
             [N_AMPLITUDES * each, N_AMPLITUDES * each + 3, ends[2] + 4 * each + 2, ends[2] + 4 * each + 3]
         )
-        """Of each channel's log level and log waveform length: over the window, and then over its fresher part."""
         self._channels = [
             np.concatenate([each.repeat(N_AMPLITUDES), each.repeat(n_bands), side // n_copies, each.repeat(4)])
             for side in (rows, columns)
         ]
 
-    def features_of(self, usable: Array) -> Array:
-        """Mask of the features that depend on `usable` channels only."""
-        return usable[self._channels[0]] & usable[self._channels[1]]
-
     def as_seen_by(self, usable: Array, features: Array) -> Array:
-        """A matrix logarithm mixes the channels, so losing one shifts the features (any x size) of the others."""
+        """A matrix logarithm mixes the channels, so losing one shifts the features of the others."""
         seen = np.array(features, dtype=np.float64)
         seen[:, self.views[2]] = without_rows(seen[:, self.views[2]], np.repeat(usable, self._n_copies))
         return seen

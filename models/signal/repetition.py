@@ -9,11 +9,13 @@ from ...dsp.repetition import repeats
 from .settings import SignalSettings
 
 LONGEST_PERIOD_SECONDS = 0.55
+FEWEST_SAMPLES = 40
+"""Fewer, of a slow envelope, could repeat by chance."""
 
 
 class RepetitionWatch:
     def __init__(self, settings: SignalSettings) -> None:
-        self._span = settings.hop * settings.n_hops
+        self._span = max(settings.hop * settings.n_hops, FEWEST_SAMPLES)
         self._longest = math.ceil(LONGEST_PERIOD_SECONDS * settings.rate)
         self._prints = np.zeros(1 << (self._span + self._longest).bit_length(), dtype=np.uint32)
         self._n_seen = 0

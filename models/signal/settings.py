@@ -10,7 +10,7 @@ from ...dsp.features import fft_size
 from ...dsp.kernel import Array
 from ..stored_arrays import require_shape
 from ..trial import check_signal_form
-from .layout import FeatureLayout
+from .layout import EnvelopeLayout, FeatureLayout, RawLayout
 
 HOP_SECONDS = 0.02
 WINDOW_SECONDS = 0.2
@@ -41,6 +41,8 @@ class SignalSettings:
     """FFT bins at which the bands of the spectrum view meet."""
     n_copies: int
     """Copies of each channel in the covariance view, each one sample later."""
+    baseline: Array | None = None
+    """For envelopes only: per channel, the input value from which levels are counted."""
 
     @classmethod
     def design(cls, rate: float, n_channels: int, mains: float = 0.0) -> Self:
@@ -75,6 +77,17 @@ class SignalSettings:
             n_copies=int(np.clip(16 // n_channels, 2, 8)),
         )
 
+    @classmethod
+    def design_for_envelopes(cls, rate: float, baseline: Array) -> Self:
+        """There is no filter: each level is a mean over a part of the window."""
+        hop, none = max(round(HOP_SECONDS * rate), 1), np.empty((0, 6))
+        n_hops, no_bands = round(WINDOW_SECONDS * rate / hop), np.ones(2, dtype=np.int64)
+        return cls(float(rate), np.ones(len(baseline)), 0.0, 1, hop, n_hops, none, none, no_bands, 1, baseline)
+
+    @property
+    def is_envelope(self) -> bool:
+        return self.baseline is not None
+
     def with_gain(self, gain: Array) -> Self:
         return replace(self, gain=gain)
 
@@ -97,7 +110,9 @@ class SignalSettings:
 
     @cached_property
     def layout(self) -> FeatureLayout:
-        return FeatureLayout(self.n_channels, len(self.band_edges) - 1, self.n_copies)
+        if self.is_envelope:
+            return EnvelopeLayout(self.n_channels)
+        return RawLayout(self.n_channels, len(self.band_edges) - 1, self.n_copies)
 
     @property
     def fresh_lengths(self) -> Array:
@@ -105,8 +120,9 @@ class SignalSettings:
         return np.clip(lengths, 1, self.window_length - 1)
 
     def check(self) -> None:
-        check_signal_form(self.rate, self.n_channels)
+        check_signal_form(self.n_channels, self.rate)
         require_shape(self.gain, self.n_channels)
+        require_shape(self.gain if self.baseline is None else self.baseline, self.n_channels)
         require_shape(self.bandpass, len(self.bandpass), 6)
         require_shape(self.notch, len(self.notch), 6)
         require_shape(self.band_edges, len(self.band_edges), dtype=np.int64)

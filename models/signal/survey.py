@@ -11,13 +11,15 @@ from ...dsp.kernel import Array
 from ..errors import CalibrationError
 from ..names import REST
 from ..trial import Trial
-from .front_end import FrontEnd
+from .front_end import LOWEST_ENVELOPE, FrontEnd
 from .health import Vitals
 from .mains import find_mains
 from .settings import SignalSettings
 
 DEAD_SHARE = 0.25
 """A channel that stands still in this share of the gestures' windows is not used at all."""
+ENVELOPE_MARGIN = 0.02
+"""Of the widest channel's range."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +31,7 @@ class Survey:
     levels: Array
     recent_levels: Array
     still: Array
-    """Whether the raw signal kept one value through the window."""
+    """Whether the raw signal kept one value through the window, which only an envelope may."""
     hum: Array
     """RMS of the mains line where it dominates the window, otherwise 0."""
 
@@ -69,12 +71,25 @@ def survey(samples: Array, settings: SignalSettings) -> Survey:
         ends.append(end)
     levels, recent_levels, *signs = rows[: len(ends)].swapaxes(0, 1)
     hum = np.where(signs[health.HUM_SHARE] > health.HUM_DOMINATES, signs[health.HUM], 0.0)
-    return Survey(np.array(ends, dtype=np.int64), levels, recent_levels, signs[health.SWING] == 0, hum)
+    still = (signs[health.SWING] == 0) & (not settings.is_envelope)
+    return Survey(np.array(ends, dtype=np.int64), levels, recent_levels, still, hum)
 
 
-def choose_settings(trials: Sequence[Trial], rate: float) -> tuple[SignalSettings, list[Survey]]:
+def envelope_settings(samples: Array, rate: float) -> SignalSettings:
+    """Levels are counted from a little below the lowest, so that a logarithm makes nothing of the ripple there."""
+    samples = samples[(np.abs(samples) < LARGEST_SAMPLE).all(axis=1)]
+    low, high = np.quantile(samples, [0.02, 0.98], axis=0)
+    margin = ENVELOPE_MARGIN * (np.max(high - low) or 1.0)
+    gain = (np.ptp(samples, axis=0) > 0) * 4 * LOWEST_ENVELOPE / margin
+    return SignalSettings.design_for_envelopes(rate, low - margin).with_gain(gain)
+
+
+def choose_settings(trials: Sequence[Trial], rate: float, is_envelope: bool) -> tuple[SignalSettings, list[Survey]]:
     """Find the mains, the dead channels and each channel's scale; survey the trials with the result."""
     samples = np.vstack([trial.samples for trial in trials])
+    if is_envelope:
+        settings = envelope_settings(samples, rate)
+        return settings, [survey(trial.samples, settings) for trial in trials]
     valid = np.abs(samples) < LARGEST_SAMPLE
     samples[~valid] = 0
     spread = np.where(valid.mean(axis=0) > 1 - DEAD_SHARE, samples.std(axis=0), 0)

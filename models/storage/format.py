@@ -47,7 +47,7 @@ class Contents:
         if not 0 < len(self.notes) == len(self.trials) or any(len(note.turns) > 2 for note in self.notes):
             raise ValueError("the trials are miscounted")
         n_channels = self.fitted.settings.n_channels if self.fitted else self.trials[0].samples.shape[1]
-        check_signal_form(self.rate, n_channels)
+        check_signal_form(n_channels, self.rate)
         if any(trial.samples.shape[1:] != (n_channels,) or not trial.samples.size for trial in self.trials):
             raise ValueError("a trial does not have the profile's channels")
         if any(len(pair) != 2 or not name.strip() or not name.isprintable() for name, pair in self.joints.items()):
@@ -67,7 +67,7 @@ LAYOUT: dict[type, dict[str, str]] = {
     TrialNote: _keys("origin turns"),
     Fitted: _keys("settings classes health onset efforts ensemble rehearsal method wake"),
     Wake: _keys("name examples rivals quiet least_peak caught confused"),
-    SignalSettings: _keys("rate gain mains decimation hop n_hops bandpass notch band_edges n_copies"),
+    SignalSettings: _keys("rate gain mains decimation hop n_hops bandpass notch band_edges n_copies baseline"),
     HealthLimits: _keys("flat_length least_swing loudest most_hum most_contrast"),
     Onset: _keys("rest_levels on off"),
     Efforts: _keys("patterns full is_brief"),

@@ -70,18 +70,6 @@ def test_bursts_give_the_same_decisions_evenly_stamped_and_a_warning(profile_pat
     assert live == myofuse(*run, f"file:{tmp_path / 'r.csv'}", "--fast").stdout.splitlines()
 
 
-def test_an_envelope_is_named(profile_path, processes, name, arm, tmp_path):
-    def envelope(gesture):
-        raw = arm.hold(gesture, 2)
-        return signal.lfilter([0.02], [1, -0.98], np.abs(raw - raw.mean(axis=0)), axis=0)
-
-    with pytest.raises(ValueError, match=r"envelope.*RAW"):
-        calibrate([Trial(envelope(gesture), gesture) for gesture in ("rest", "fist")], 1000)
-    with boards.Board(tmp_path / "port", envelope("fist"), 1000) as board:
-        runner = processes.myofuse("run", profile_path, "--source", f"text:{board.port}", "--no-gui", "--outlet", name)
-        wait_for(lambda: "envelope" in runner.log())
-
-
 @pytest.mark.filterwarnings("ignore:At 250 Hz")
 def test_brainflows_synthetic_board_runs_live(profile, trials, name, tmp_path):
     calibrate([Trial(t.samples[::4], t.gesture) for t in trials], 250).save(tmp_path / "p.myofuse")

@@ -57,10 +57,11 @@ def test_lsl_in_any_format_with_any_name(started, name, form):
     assert (info.n_channels, info.rate, first_row(source)) == (2, 500, [15, 11])
 
 
-def test_lsl_finds_the_type_and_two_matches_force_a_choice(started, name):
+def test_lsl_finds_the_type_and_two_matches_force_a_choice(started, name, monkeypatch):
+    monkeypatch.setattr(lsl, "EMG_TYPES", lsl.EMG_TYPES[1:])  # other tests' streams have the type EMG
     outlets = [outlet(f"{name}a", "EXG"), outlet(f"{name}b", "EEG")]
     assert started("lsl")[1].description.endswith(f"{name}a")
-    outlets.append(outlet(f"{name}a", source_id=f"{name}-twin"))
+    outlets.append(outlet(f"{name}a", "exg", source_id=f"{name}-twin"))
     with pytest.raises(SourceError, match=f"2 LSL streams.*lsl:{name}-twin"):
         started("lsl")
     assert started(f"lsl:{name}-twin")[1].n_channels == 6

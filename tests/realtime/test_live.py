@@ -93,7 +93,7 @@ def test_a_new_profile_takes_over_without_a_pause_once_nothing_is_commanded(prof
 def test_a_stuck_disk_does_not_hold_up_the_output(live, board_profile, tmp_path, monkeypatch):
     stuck, released = threading.Event(), threading.Event()
     monkeypatch.setattr(os, "fsync", lambda descriptor: (stuck.set(), released.wait()))
-    recorder = Recorder(tmp_path / "r.csv", board_profile, print)
+    recorder = Recorder(tmp_path / "r.csv", board_profile.n_channels, board_profile.rate, print)
     live.submit(lambda: live.pipeline.listeners.append(recorder.take))
     assert stuck.wait(10)
     assert set(states_over(live, 40)) == {State.ACTIVE}

@@ -85,6 +85,17 @@ class Board:
                 counter += count
 
 
+class Sketch(Board):
+    """Prints each sample by a format, in which {0} counts the samples."""
+
+    def __init__(self, port, samples, rate, line):
+        self._line = line
+        super().__init__(port, samples, rate)
+
+    def frame(self, row, counter):
+        return self._line.format(counter, *map(round, row)).encode()
+
+
 class Chords(Board):
     streams_from_boot, boot_message = False, b""
 
@@ -112,6 +123,18 @@ class Cyton(Board):
 
     def frame(self, row, counter):
         return frames.cyton(row, counter)
+
+
+class HoardingCyton(Cyton):
+    """Behind an FTDI driver that passes on only full buffers."""
+
+    _hoard = b""
+
+    def send(self, data):
+        self._hoard += data
+        if len(self._hoard) > 3900 or not self.streaming:
+            data, self._hoard = self._hoard, b""
+            super().send(data)
 
 
 class Bitalino(Board):

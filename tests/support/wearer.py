@@ -21,7 +21,7 @@ class FollowingWearer:
         self.info, self.problem = SourceInfo("test arm", 8, 1000.0), ""
         self.wiring = lambda samples: samples
         self.saved, self.notices, self.seconds = [], [], 0.0
-        self._told = False
+        self._told, self.meanwhile = False, "rest"
         self.flow = CalibrationFlow(goal, self, draft, self.saved.append, attended)
 
     def read(self, timeout):
@@ -31,9 +31,11 @@ class FollowingWearer:
             told, self._told = self._told, True
             return None if told else Batch(np.empty((0, 8)), np.empty(0), RESTART)
         self.seconds += self._step * bool(screen.gesture or screen.title == "Signal check")
-        reaction = self.arm.generate(200)
-        effort = next((value for word, value in EFFORTS.items() if word in screen.instruction), 0)
-        gesture = self.does(screen.gesture) if screen.holding else "rest"
+        reaction = self.arm.generate(round(0.2 * self.info.rate))
+        effort = next(
+            (value for word, value in EFFORTS.items() if word in screen.instruction), 0.9 * (not screen.holding)
+        )
+        gesture = self.does(screen.gesture) if screen.holding else self.meanwhile
         if gesture == "snap" and screen.phase > 0:
             gesture = "rest"
         elif gesture == "everyday activity":

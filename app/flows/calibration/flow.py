@@ -18,13 +18,13 @@ from ....realtime.ring import GAP, RESTART
 from ...errors import UsageError
 from ...evaluation.grade import Assessment, assess
 from ...shown.flow_screen import Choice, Finding, Screen
+from ..signal.effort_meter import EffortMeter
+from ..signal.findings import NOT_NUMBERS
+from ..signal.watch import SignalWatch
 from .draft import Draft
-from .effort_meter import EffortMeter
 from .goals import Goal, Recorded
 from .plan import EFFORTS, EVERYDAY, PREPARE_SECONDS, Cue
-from .signal_check import ENVELOPE, FLAT, NOT_NUMBERS, check_signal
 
-CHECK_SECONDS = 1.0
 MOST_TRIES = 3
 IGNORING_ADVICE = "To wear it all day, show it half a minute of everyday activity to ignore."
 
@@ -55,6 +55,7 @@ class CalibrationFlow:
         self._history: list[Cue] = []
         self._heard: list[Array] = []
         self._findings: list[Finding] = []
+        self._watch: SignalWatch | None = None
         self._meter: EffortMeter | None = None
         self._doubtful: Array | None = None
         """A repetition that was objected to, which the wearer may keep all the same."""
@@ -99,12 +100,12 @@ class CalibrationFlow:
             self._enter(Stage.PREPARE)
 
     def _take(self, samples: Array) -> None:
-        if self.stage is not Stage.PAUSED:
+        if self.stage in (Stage.PREPARE, Stage.HOLD):
             self._heard.append(samples)
         if self._meter:
             self._meter.feed(samples)
-        if self.stage is Stage.CHECK and self._seconds >= CHECK_SECONDS:
-            self._check(np.vstack(self._heard))
+        if self.stage is Stage.CHECK:
+            self._check(samples)
         elif self.stage is Stage.PREPARE and self._seconds >= PREPARE_SECONDS:
             self._notice = ""
             self._enter(Stage.HOLD)
@@ -112,14 +113,19 @@ class CalibrationFlow:
             self._judge(np.vstack(self._heard))
 
     def _check(self, samples: Array) -> None:
+        info = self._feed.info
+        watch = self._watch = self._watch or SignalWatch(samples.shape[1], self._rate, info.columns if info else ())
+        if not watch.feed(samples):
+            return
         if self._meter is None and self._draft:
             self.recorded = self._draft.restore(self.plan, samples.shape[1], self._rate)
             self.to_do = [cue for cue in self.plan if cue not in self.recorded]
             if self.recorded:
                 self._notice = f"Resuming: {len(self.recorded)} repetitions are kept from {self._draft.last_change()}."
-        self._findings, self._meter = check_signal(samples, self._rate), EffortMeter(samples, self._rate)
-        self._heard = []
-        if not self._attended and all(finding in (FLAT, NOT_NUMBERS, ENVELOPE) for finding in self._findings):
+        self._findings, self._meter = watch.findings, watch.meter
+        if isinstance(source := self._feed.source, Simulator):
+            source.perform(REST if watch.heard.any() else "fist+open")
+        if not self._attended and all(finding == NOT_NUMBERS for finding in self._findings):
             raise UsageError(f"Every channel fails the signal check: {'. '.join(self._findings[0])}")
         if not self._attended or (self._goal.is_update and not any(f.problem for f in self._findings)):
             self._next()
@@ -251,10 +257,20 @@ class CalibrationFlow:
             screen.notice = waiting if self._feed.info else "Connecting..."
         return screen
 
+    def _check_screen(self) -> Screen:
+        screen = Screen("Signal check", "Keep your arm relaxed", findings=self._findings)
+        screen.scope = self._watch and self._watch.scope()
+        if self._watch and self._findings:
+            deaf = ", ".join(str(number) for number, heard in enumerate(self._watch.heard, 1) if not heard)
+            screen.instruction = "Now squeeze once, hard, and relax" if deaf else "Every channel hears a muscle"
+            if deaf and self._watch.heard.any():
+                screen.advice = [f"No muscle heard yet on {deaf}. Tense the whole forearm, or move that electrode."]
+        return screen
+
     def _stage_screen(self) -> Screen:
         meter = ("Effort", self._meter.share) if self._meter else None
         if self.stage is Stage.CHECK:
-            return Screen("Signal check", "Keep your arm relaxed", findings=self._findings)
+            return self._check_screen()
         if self.stage is Stage.FIT:
             return Screen("Learning your gestures...", "You can relax")
         if result := self.stage is Stage.RESULT and self.assessment:

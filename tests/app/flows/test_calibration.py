@@ -5,11 +5,13 @@ import pytest
 
 from myofuse.app.errors import UsageError
 from myofuse.app.flows.calibration import goals
-from myofuse.app.flows.calibration.signal_check import check_signal
 from myofuse.app.flows.practice.tasks import CursorAttempt, MotionAttempt, cursor_task
+from myofuse.app.flows.signal.findings import check_signal
+from myofuse.drivers.forearm import EnvelopeForearm
+from myofuse.drivers.source import SourceInfo
 from myofuse.models.calibration import placement
 from myofuse.realtime import Decision, Recognizer, State
-from tests.support.wearer import FollowingWearer
+from tests.support.wearer import FollowingWearer, recognises
 
 
 def unattended(goal, wiring=lambda samples: samples, **behaviour):
@@ -67,7 +69,9 @@ def test_a_wearer_who_never_moves_ends_an_unattended_calibration(profile):
         ("not EMG", lambda x: np.arange(len(x)) % 256),
         ("clipped", lambda x: np.clip(200 * (x[:, 1] - x[:, 1].mean()), -500, 500)),
         ("noisy", lambda x: np.random.default_rng(0).normal(0, 90, len(x))),
-        ("envelope", lambda x: np.abs(x[:, 1] - x[:, 1].mean())),
+        ("not EMG", lambda x: np.arange(len(x)) % 16),
+        ("not EMG", lambda x: 81_000 + np.arange(len(x)) * 2 // 3),
+        ("", lambda x: 40 + 900 * np.exp(-np.arange(len(x)) / 200)),
         ("duplicate", lambda x: x[:, 0]),
     ],
 )
@@ -100,3 +104,29 @@ def test_cursor_measures_on_a_path_that_overshoots():
 
 def test_with_two_gestures_the_cursor_moves_along_a_line():
     assert cursor_task(["fist", "flexion"])[0].screen().arena.moves == {"flexion": -1, "fist": 1}
+
+
+def test_sensors_on_alternate_bare_lines_are_flagged(arm):
+    samples = arm.hold("rest", 1)
+    assert [check_signal(x.reshape(-1, 1), 1000)[0].problem for x in (samples[:, 0], samples[:500, :2])] == [
+        "",
+        "mixed",
+    ]
+
+
+@pytest.mark.filterwarnings("ignore:The signal is an envelope")
+@pytest.mark.parametrize("rate", [50, 1000])
+def test_envelopes_are_calibrated_and_refreshed_by_following_the_cues(profile, rate):
+    def wearer_of(goal, turn):
+        wearer = FollowingWearer(goal, attended=False)
+        wearer.arm, wearer.info = EnvelopeForearm(8, rate, seed=3), SourceInfo("envelopes", 8, rate)
+        wearer.wiring = lambda samples: np.roll(samples, turn, axis=1)
+        while not wearer.flow.finished:
+            wearer.flow.poll(0)
+        return wearer
+
+    wearer = wearer_of(goals.new_profile(["fist", "open", "flexion"], 1), 0)
+    assert (wearer.notices, wearer.flow.assessment.verdict) == ([""], "good")
+    assert recognises(wearer.saved[0], wearer.arm)
+    wearer = wearer_of(goals.refreshed(wearer.saved[0], ["all"]), 2)
+    assert recognises(wearer.saved[0], wearer.arm, wearer.wiring)

@@ -40,7 +40,7 @@ def test_a_calibration_goes_on_to_everyday_activity_and_ends_by_trying_it(profil
         terminal.press("\n", until="E: Show what to ignore", seconds=90)
         terminal.press("e", until="Walk")
         terminal.press("", until="Enter: Try it now", seconds=90)
-        terminal.press("\n", until="nothing is published")
+        terminal.press("\n", until="Nothing is published")
         terminal.press("", until="N not a gesture")
         terminal.end("q")
     assert len(Profile.load(home / "ann.myofuse").trials) == 11

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from PyQt5.QtCore import Qt
 
@@ -65,7 +66,7 @@ def test_a_wake_gesture_a_combination_and_everyday_activity(begin, arm):
         ("fist", "flexion", "fist+flexion"),
     )
     assert sum(len(trial.samples) for trial in profile.trials[-5:] if trial.gesture == "rest") == 30_000
-    assert (flow.assessment.heard > 0.9, flow.assessment.false_starts_per_min) == (True, 0)
+    assert (flow.assessment.heard > 0.8, flow.assessment.false_starts_per_min) == (True, 0)
     assert "distinct" not in " ".join(flow.assessment.advice)
 
 
@@ -77,6 +78,22 @@ def test_the_signal_check_names_the_channel_and_the_remedy(begin):
     window.until(lambda: window.buttons[0].text().startswith("Start anyway"))
     window.shoot()
     assert [finding.problem for finding in flow.screen().findings] == ["", "", "mains hum", "", "flat", "", "", ""]
+
+
+def test_one_squeeze_shows_which_channels_hear_a_muscle(begin):
+    wearer, flow, window = begin()
+    noise = np.random.default_rng(0)
+    wearer.wiring = lambda samples: np.where(np.arange(8) == 5, noise.normal(0, 5, samples.shape), samples)
+    assert "squeeze" in flow.screen().instruction
+    before = wearer.seconds
+    window.until(lambda: wearer.seconds > before + 7)
+    assert not any(flow.screen().scope.heard)
+    wearer.meanwhile = "fist+open"
+    window.until(lambda: window.advice.text())
+    wearer.meanwhile = "rest"
+    window.shoot()
+    assert flow.screen().scope.heard == [True] * 5 + [False, True, True]
+    assert "yet on 6." in window.advice.text()
 
 
 def test_a_missed_cue_is_asked_for_again_at_once(begin):

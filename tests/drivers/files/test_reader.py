@@ -220,7 +220,7 @@ def test_loading_is_limited_but_streaming_is_not(tmp_path, monkeypatch):
         ("arduino_log/3-*", "Give --rate"),
         ("arduino_log/emg*", "10 Hz.*envelope"),
         ("cyton_bytes/*", "hex log"),
-        ("xdf/clock*", "100 Hz"),
+        ("xdf/clock*", (8, 100, [0.141808, 0.462874])),
         ("xdf/empty*", "1 Hz"),
         ("xdf/minimal*", "10 Hz"),
     ],

@@ -11,9 +11,9 @@ from myofuse.models.classifiers.discriminant import POOLING, Discriminant
 from myofuse.models.classifiers.ensemble import CLASSIFIERS
 from myofuse.models.classifiers.forest import as_nodes, flatten
 from myofuse.models.classifiers.space import SHRINKAGE, Space, likely_losses
-from myofuse.models.signal.layout import FeatureLayout
+from myofuse.models.signal.layout import RawLayout
 
-LAYOUT, LABELS, ALL = FeatureLayout(3, 2, 1), np.repeat(np.arange(4), 100), np.ones(3, dtype=bool)
+LAYOUT, LABELS, ALL = RawLayout(3, 2, 1), np.repeat(np.arange(4), 100), np.ones(3, dtype=bool)
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,75 @@
+"""`myofuse view` as a flow."""
+
+import math
+from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+
+from ....drivers.source import SourceError
+from ....realtime.acquisition import END, Acquisition
+from ....realtime.pipeline import Step
+from ....realtime.recorder import Recorder
+from ....realtime.ring import GAP
+from ...shown.flow_screen import Choice, Screen
+from .watch import SignalWatch
+
+
+class Viewer:
+    def __init__(
+        self, feed: Acquisition, notify: Callable[[str], None], record: Path | None, seconds: float | None
+    ) -> None:
+        self._feed, self._notify, self._path, self._seconds = feed, notify, record, seconds or math.inf
+        self._watch: SignalWatch | None = None
+        self._recorder: Recorder | None = None
+        self._n_samples, self._notice = 0, ""
+        self.finished = False
+
+    def poll(self, timeout: float) -> None:
+        batch, info = self._feed.read(timeout), self._feed.info
+        if batch and batch.note == END:
+            self.finished = True
+            if self._feed.error:
+                raise self._feed.error
+        elif batch and info and info.rate:
+            if self._watch is None:
+                self._watch = SignalWatch(info.n_channels, info.rate, info.columns)
+                if self._path:
+                    self._recorder = Recorder(self._path, info.n_channels, info.rate, self._notify)
+            if self._recorder:
+                self._recorder.take(Step(note=batch.note or GAP * bool(batch.overrun)))
+                self._recorder.take(Step(batch.samples))
+            self._watch.feed(batch.samples)
+            self._n_samples += len(batch.samples)
+            self.finished = self._n_samples >= self._seconds * info.rate
+
+    def choose(self, key: str) -> None:
+        info = self._feed.info
+        self.finished |= key == "q"
+        if key == "r" and self._recorder:
+            self.close()
+        elif key == "r" and info and info.rate:
+            path = Path(f"signal-{datetime.now():%Y%m%d-%H%M%S}.csv")
+            try:
+                self._recorder, self._notice = Recorder(path, info.n_channels, info.rate, self._notify), ""
+            except SourceError as error:
+                self._notice = str(error)
+
+    def close(self) -> None:
+        if recorder := self._recorder:
+            recorder.close(5)
+            self._recorder, self._notice = None, recorder.failure or f"Saved {recorder.path}" * recorder.path.exists()
+
+    def screen(self) -> Screen:
+        feed, watch, recorder = self._feed, self._watch, self._recorder
+        screen = Screen("Signal", notice=self._notice)
+        screen.choices = [Choice("r", "Stop recording" if recorder else "Record"), Choice("q", "Quit")]
+        if recorder:
+            screen.notice = recorder.failure or f"Recording to {recorder.path}"
+        if feed.problem and not self.finished:
+            screen.notice = f"No signal: {feed.problem.rstrip('.')}." if feed.info else "Connecting..."
+        if watch and feed.info:
+            count, kind = feed.info.n_channels, ", an envelope" * bool(watch.meter and watch.meter.is_envelope)
+            rate = f"{count} channel{'s' * (count > 1)}{kind}, measured {feed.flow.rate:.0f} Hz"
+            screen.instruction = rate + f", {feed.n_lost} samples lost" * bool(feed.n_lost)
+            screen.findings, screen.scope = watch.findings, watch.scope()
+        return screen

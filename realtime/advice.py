@@ -1,0 +1,37 @@
+"""What to tell the user about a source that has just been listened to."""
+
+import math
+from collections.abc import Iterator
+
+from ..drivers.channels import advice_on_counters, find_counters, is_interleaved
+from ..drivers.source import Source, SourceInfo, tidy_rate
+from ..models.trial import MIN_RATE, RATE_TOLERANCE
+from .settling import Settled, WrongRate
+from .streams import DEFAULT_TIMEOUT
+
+SLOW_PACKET_SECONDS = 0.05
+
+
+def rate_remedy(error: WrongRate, info: SourceInfo, source: Source, has_profile: bool) -> str:
+    if error.measured < error.stated and (bottleneck := source.bottleneck()):
+        return bottleneck
+    if error.measured < MIN_RATE * (1 - RATE_TOLERANCE):
+        return f"Even an envelope needs {MIN_RATE:g} Hz. Shorten the wait between samples in the sender's program."
+    option = f"--rate {tidy_rate(error.measured):g}"
+    if not has_profile:
+        return f"Make the sender keep to {error.stated:g} Hz, or give {option}."
+    anew = f"calibrate anew with {option}" if info.rate else "calibrate anew with this source"
+    return f"The profile needs {error.stated:g} Hz: make the sender keep to that, or {anew}."
+
+
+def warnings_about(settled: Settled, info: SourceInfo, source: Source) -> Iterator[str]:
+    packet = settled.flow.packet_seconds
+    if packet > SLOW_PACKET_SECONDS:
+        yield f"samples come in bursts, which delay commands by up to {1000 * packet:.0f} ms. {source.burst_advice}"
+    if packet > 0.9 * DEFAULT_TIMEOUT:
+        timeout = math.ceil(13 * packet) / 10
+        yield f"a GestureClient will stay at rest rather than stutter, unless it has timeout={timeout:g}."
+    if (counters := find_counters(settled.samples)).any():
+        yield f"channel {counters.argmax() + 1} is not EMG. {advice_on_counters(counters, info.columns)}"
+    if is_interleaved(settled.samples):
+        yield "several sensors seem to take turns on the one channel. Print them on one line, or label each."
