@@ -30,7 +30,7 @@ GRASPS = ("cyl", "hook", "lat", "palm", "spher", "tip")
 LABELS = np.repeat(np.arange(6), 30)
 BAND_PASS = signal.butter(4, 15, "highpass", fs=500, output="sos")
 N_SPLITS = 20
-PAPER_RC = {"rc-td": 93.1, "rc-fd": 91.7, "rc-all": 90.1, "rc-ds": 93.1, "rc": 95.1}
+PAPER_RC = {"rc-td": 93.1, "rc-fd": 91.7, "rc-all": 90.1, "rc-ds": 93.1, "rc": 95.1, "rc-fd-rms": 91.7, "rc-rms": 95.1}
 PAPER_DING = [
     "86.7 / 9.2 / 4.2",
     "84.1 / 10.8 / 5.0",
@@ -97,11 +97,10 @@ def fd_variants(filtered):
     )
     one_sift = [np.vstack([views.empirical_modes(channel.copy(), 3, 1) for channel in x]) for x in cleaned]
     return {
-        "As described": frequencies,
-        "Without the Hampel filter": np.array([views.mode_frequencies(x, 500) for x in filtered]),
-        "One sifting instead of ten": np.array([views.mean_power_frequency(m, 500) for m in one_sift]),
-        "Sum of f x P(f), not divided by the power": frequencies * powers,
-        "The modes' power alone": powers,
+        "FD without the Hampel filter": np.array([views.mode_frequencies(x, 500) for x in filtered]),
+        "FD with one sifting instead of ten": np.array([views.mean_power_frequency(m, 500) for m in one_sift]),
+        "FD as the sum of f x P(f), not divided by the power": frequencies * powers,
+        "FD as the modes' power": powers,
     }
 
 
@@ -110,17 +109,27 @@ def relative_confidence(path):
     # The views learn nothing, so each trial is described once.
     prepared = [hampel_mains(x, 500) for x in filtered]
     described = {
-        name: np.array([views.VIEWS[name](x, 500) for x in prepared]) for name in ("time-domain", "mode-frequencies")
+        name: np.array([views.VIEWS[name](x, 500) for x in prepared])
+        for name in ("time-domain", "mode-frequencies", "mode-rms")
     }
     originals, numbers = dict(views.VIEWS), [np.full((1, 1), float(i)) for i in range(180)]
     views.VIEWS.update({name: lambda x, rate, table=table: table[int(x[0, 0])] for name, table in described.items()})
     variants, qda, rows = fd_variants(filtered), METHODS["rc-fd"].members[0].classifier, []
+    unregularised = {
+        "Time domain, without `reg_param`": described["time-domain"],
+        "All features, without `reg_param`": np.hstack([described["time-domain"], described["mode-frequencies"]]),
+    }
     for training, test in splits(20, N_SPLITS):
         said = {"default": default_per_trial(raw, training, test)}
         for name in PAPER_RC:
             panel, heard = per_trial(replace(METHODS[name], preparation="none"), numbers, training, test)
             said[name] = panel.fuse(*heard)[0].scores.argmax(axis=1)
         said |= {name: clone(qda).fit(x[training], LABELS[training]).predict(x[test]) for name, x in variants.items()}
+        for name, x in unregularised.items():
+            plain = clone(qda).set_params(
+                quadraticdiscriminantanalysis__reg_param=0, quadraticdiscriminantanalysis__tol=0
+            )
+            said[name] = plain.fit(x[training], LABELS[training]).predict(x[test])
         rows.append({name: 100 * np.mean(choices == LABELS[test]) for name, choices in said.items()})
     views.VIEWS.update(originals)
     return mean_of(rows)
@@ -229,7 +238,7 @@ def main():
             for n in [*PAPER_RC, "default"]
         ]
         write("rc", ["Method", "Paper, %", "Ours, %", "Live, per window, %", "ms a decision"], rows)
-        write("fd", ["The six FD features", "%"], [[n, f"{value:.1f}"] for n, value in ours.items() if n not in live])
+        write("fd", ["Other readings", "%"], [[n, f"{value:.1f}"] for n, value in ours.items() if n not in live])
     if "ding" in options.parts:
         ours, live = over(ding, zip(subjects)), windowed(["ding"], "grasps")
         rows = [

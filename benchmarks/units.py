@@ -1,17 +1,18 @@
-"""Rebuild the tables of docs/units.md: simulated needle signals, and one real surface channel."""
+"""Rebuild the tables of docs/units.md: simulated needle signals, and a real record."""
 
 import argparse
 from pathlib import Path
 
 import numpy as np
-from scipy import io
+from joblib import Parallel, delayed
 
 from benchmarks.tables import rewrite
-from myofuse.models.units.detection import DETECTION_SPREADS, detect
-from myofuse.models.units.seeding import FEWEST_SEEDS, lag_of, nearest, seeds_from_reference
-from myofuse.models.units.sorting import classify
-from tests.support.motor_units import RATE, needle_signal
+from myofuse.drivers.files import ReadOptions, open_recordings
+from myofuse.models.units.decomposition import consult, decompose, find_units, match
+from myofuse.models.units.firing import coincidences, nearest
+from tests.support.motor_units import RATE, agreement, needle_signal, reference_firings
 
+N_SEEDED, RIGHT_WITHIN = 30, 0.001
 MEMBERS = [f"certainty, {view}" for view in ("slope, surest", "slope", "wavelet, surest", "wavelet")]
 MEMBERS += ["fuzzy k-NN, slope", "fuzzy k-NN, wavelet"]
 RULES = ["majority", "average", "sugeno", "hybrid-average", "hybrid-sugeno"]
@@ -26,73 +27,54 @@ CONDITIONS = {
 }
 
 
-def rates(potentials, trains, seeded_until=np.inf):
-    """Assigned, error and correct rates for each member and rule; and the share of firings that were detected."""
-    seeds = seeds_from_reference(potentials, [train[train < seeded_until] for train in trains])
-    trains = [train for train, own in zip(trains, seeds, strict=True) if len(own) >= FEWEST_SEEDS]
-    seeds = [own for own in seeds if len(own) >= FEWEST_SEEDS]
-    trains = [train + lag_of(train[train < seeded_until], potentials) for train in trains]
-    scored = potentials.times > seeded_until if seeded_until < np.inf else np.ones(len(potentials.times), dtype=bool)
-    scored[np.concatenate(seeds)] = False
-    # Right means that the chosen unit fired within this potential; of superimposed ones, either counts.
-    fired = np.array([np.abs(nearest(potentials.times, train)[1]) < potentials.duration / 4 for train in trains])
-    opinions, rows = classify(potentials, seeds), []
+def rates(samples, trains):
+    """Assigned, error and correct rates for each member and rule, given each unit's first firings."""
+    reference = {unit: train[:N_SEEDED] for unit, train in enumerate(trains)}
+    peeling = find_units(samples, RATE, reference)
+    opinions, found = consult(peeling), list(map(peeling.seconds, peeling.trains))
+    fired = np.zeros((len(found), len(opinions.times)), dtype=bool)
+    for unit, index in match(found, reference).items():
+        lag = coincidences(reference[unit], found[index])[1]
+        fired[index] = np.abs(nearest(opinions.times, trains[unit] + lag)[1]) < RIGHT_WITHIN
+    scored, rows = opinions.times > max(train[-1] for train in reference.values()), []
     for choices in [*map(opinions.of_member, range(len(MEMBERS))), *map(opinions.fused, RULES)]:
         assigned = choices[scored] >= 0
         right = assigned & fired[choices, np.arange(len(choices))][scored]
         rows.append([assigned.mean(), 1 - right.sum() / max(assigned.sum(), 1), right.mean()])
-    lags = nearest(np.concatenate(trains), potentials.times)[1]
-    return (
-        100 * np.array(rows),
-        100 * np.mean(np.abs(lags) < potentials.duration / 4),
-        100 * fired.any(axis=0)[scored].mean(),
-    )
+    return 100 * np.array(rows)
+
+
+def unaided(samples, rate, trains):
+    n_units, found, wrong = agreement([unit.times for unit in decompose(samples, rate).values()], trains)
+    return n_units, len(trains), 100 * found, 100 * wrong
+
+
+def measure(condition, seed):
+    samples, trains = needle_signal(**condition, seed=seed)
+    return rates(samples, trains), unaided(samples, RATE, trains)
 
 
 def cells(row):
     return " / ".join(f"{value:.1f}" for value in row)
 
 
-def simulated():
-    results, detected = {}, {}
-    for name, condition in CONDITIONS.items():
-        signals = [needle_signal(**condition, seed=seed) for seed in range(5)]
-        runs = [rates(detect(samples, RATE), trains) for samples, trains in signals]
-        results[name], detected[name] = (np.mean([run[part] for run in runs], axis=0) for part in (0, 1))
-    groups = [np.mean(part, axis=0) for part in np.split(np.array(list(results.values())), [4, 7])]
+def main(data):
+    runs = [Parallel(-1)(delayed(measure)(own, seed) for seed in range(5)) for own in CONDITIONS.values()]
+    seeded, alone = ([np.mean([run[part] for run in own], axis=0) for own in runs] for part in (0, 1))
+    groups = [np.mean(part, axis=0) for part in np.split(np.array(seeded), [4, 7])]
     rows = [[name, cells(PAPER[n]), *(cells(group[n]) for group in groups)] for n, name in enumerate(MEMBERS + RULES)]
-    rewrite(
-        "units.md", "simulated", ["Assigned / error / correct, %", "Paper", "Intensity", "Jitter", "Variation"], rows
-    )
-    rows = [[name, f"{detected[name]:.0f}", cells(table[-2])] for name, table in results.items()]
-    rewrite("units.md", "conditions", ["Simulated signal", "Firings detected, %", "hybrid-average"], rows)
+    rewrite("units.md", "seeded", ["Assigned / error / correct, %", "Paper", "Intensity", "Jitter", "Variation"], rows)
 
-
-def real(path):
-    """Seeds, and the choice of channel, come from the first 12 s; the rest is scored."""
-    mat = io.loadmat(path, simplify_cells=True)
-    data, rate = mat["Data"].astype(np.float64), float(mat["SamplingFrequency"])
-    firings = [np.flatnonzero(data[:, n]) for n, name in enumerate(mat["Description"]) if "Decomposition of" in name]
-    slopes = np.diff(data[:, :64], axis=0)
-    averages = [slopes[at[at < 12 * rate][:, None] + np.arange(-30, 30)].mean(axis=0) for at in firings]
-    channel = np.argmax(sum(np.abs(average).max(axis=0) for average in averages) / slopes[: int(12 * rate)].std(axis=0))
-    columns = {}
-    for spreads in (DETECTION_SPREADS, 2.0):
-        potentials = detect(data[:, channel], rate, spreads)
-        columns[spreads], detected, known = rates(potentials, [at / rate for at in firings], seeded_until=12)
-        print(
-            f"channel {channel + 1}, threshold {spreads}: {len(potentials.times)} potentials, {known:.0f} % of them at "
-            f"a reference firing; {detected:.0f} % of firings detected; too dense: {potentials.is_too_dense}"
-        )
-    rows = [[name, *(cells(table[n]) for table in columns.values())] for n, name in enumerate(MEMBERS + RULES)]
-    rewrite(
-        "units.md", "real", ["Assigned / error / correct, %", *(f"Threshold {s:g} deviations" for s in columns)], rows
-    )
+    (record,) = open_recordings(data / "needle/R00108.hea", ReadOptions())
+    real = unaided(record.load()[0][:, 0], record.rate, reference_firings(data / "needle/R00108.eaf"))
+    named = [("**Real record**", real), *zip(CONDITIONS, alone, strict=True)]
+    rows = [
+        [name, f"{n:.2g} of {total:.0f}", f"{found:.1f}", f"{wrong:.1f}"] for name, (n, total, found, wrong) in named
+    ]
+    rewrite("units.md", "unaided", ["Signal", "Units found", "Firings found, %", "Wrong, %"], rows)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("otb_testfile", type=Path, nargs="?", help="otb_testfile.mat from the openhdemg package")
-    simulated()
-    if path := parser.parse_args().otb_testfile:
-        real(path)
+    parser.add_argument("data", type=Path)
+    main(parser.parse_args().data)

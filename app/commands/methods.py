@@ -1,9 +1,13 @@
 """`myofuse methods`."""
 
+import textwrap
+
 from ...models.methods.catalogue import PAPERS
 from ...models.methods.recipe import Method
 from ...models.methods.tuning import Tuned
-from ..terminal.printing import say, table
+from ..terminal.printing import say
+
+COLUMNS = 79
 
 
 def _classifier_name(classifier: object) -> str:
@@ -25,5 +29,12 @@ def _recipe(method: Method) -> str:
 def methods() -> None:
     say("default: a discriminant and a forest, fused by online relative confidence")
     for paper, listed in PAPERS.items():
-        say()
-        table([paper, "Views; classifiers; fusion"], [[method.name, _recipe(method)] for method in listed])
+        say(f"\n{paper} (views; classifiers; fusion)")
+        indent = " " * (4 + max(len(method.name) for method in listed))
+        for method in listed:
+            start = f"  {method.name}".ljust(len(indent))
+            say(
+                textwrap.fill(
+                    _recipe(method), COLUMNS, initial_indent=start, subsequent_indent=indent, break_on_hyphens=False
+                )
+            )

@@ -10,9 +10,8 @@ from ...drivers.files import ReadOptions, open_recordings
 from ...drivers.files.text_file import small_table
 from ...drivers.source import Array
 from ...dsp.filters import LARGEST_SAMPLE
-from ...models.units.detection import Potentials, detect
-from ...models.units.seeding import FEWEST_SEEDS, seeds_by_clustering, seeds_from_reference
-from ...models.units.sorting import classify
+from ...models.units.decomposition import decompose
+from ...models.units.density import LEAST_KURTOSIS, slope_kurtosis
 from ...realtime.recorder import csv_text
 from ..errors import UsageError
 from ..reports.html import check_writable
@@ -64,21 +63,6 @@ def _read_reference(path: Path) -> dict[str, Array]:
     return {name: np.sort(times) for name, times in trains.items()}
 
 
-def _seeds(potentials: Potentials, reference: dict[str, Array] | None) -> dict[str, Array]:
-    if reference is None:
-        found = sorted(seeds_by_clustering(potentials), key=lambda own: -np.ptp(potentials.waveforms[own].mean(axis=0)))
-        if not found:
-            raise UsageError("No shape recurs with a regular firing pattern. Record for longer, or give --reference.")
-        return {str(number): own for number, own in enumerate(found, 1)}
-    seeds = dict(zip(reference, seeds_from_reference(potentials, list(reference.values())), strict=True))
-    usable = {name: own for name, own in seeds.items() if len(own) >= FEWEST_SEEDS}
-    if not usable:
-        raise UsageError("The reference firings meet no potentials. Give their times in seconds from the start.")
-    if left_out := [name for name in seeds if name not in usable]:
-        note(f"Left out, with under {FEWEST_SEEDS} potentials at their firings: {', '.join(left_out)}")
-    return usable
-
-
 def units(path: Path, options: ReadOptions, reference: Path | None, out: Path | None, report: Path | None) -> None:
     out = out or Path(f"{path.stem}.units.csv")
     report = report or out.with_suffix(".html")
@@ -86,26 +70,30 @@ def units(path: Path, options: ReadOptions, reference: Path | None, out: Path | 
         raise UsageError(f"{out} exists, and is not overwritten. Give --out a new name.")
     check_writable(report)
     firings = _read_reference(reference) if reference else None
-    potentials = detect(*_one_channel(path, options))
-    if potentials.is_too_dense or len(potentials.times) < 2 * FEWEST_SEEDS:
+    samples, rate = _one_channel(path, options)
+    if (kurtosis := slope_kurtosis(samples, rate)) < LEAST_KURTOSIS:
         raise UsageError(
-            f"The signal is too dense to decompose, or is only noise: potentials do not stand out from it (kurtosis "
-            f"{potentials.kurtosis:.1f}; they cover {potentials.covered:.0%} of it). Record a weaker contraction."
+            "The signal is too dense to decompose, or is only noise: potentials do not stand out from it "
+            f"(kurtosis {kurtosis:.1f}). Record a weaker contraction."
         )
-    seeds = _seeds(potentials, firings)
-    choices = classify(potentials, list(seeds.values())).fused("hybrid-average")
-    trains = {name: np.flatnonzero(choices == index) for index, name in enumerate(seeds)}
-    lines = (f"{csv_text(name)},{seconds:.6f}\n" for name, own in trains.items() for seconds in potentials.times[own])
+    found = decompose(samples, rate, firings)
+    if not found:
+        raise UsageError(
+            "The reference firings meet no potentials. Give their times in seconds from the start."
+            if firings
+            else "No shape recurs often enough. Record for longer, or give --reference."
+        )
+    if left_out := [name for name in firings or () if name not in found]:
+        note(f"Left out, since too few potentials of one shape lie at their firings: {', '.join(left_out)}")
+    lines = (f"{csv_text(name)},{seconds:.6f}\n" for name, unit in found.items() for seconds in unit.times)
     try:
         with out.open("x", encoding="utf-8") as file:
             file.writelines(["train,time_s\n", *lines])
     except OSError as error:
         raise UsageError(f"Cannot write {out}: {error.strerror}. Give --out another place.") from None
-    description = (
-        f"{path.name}: {len(choices)} potentials, {np.mean(choices >= 0):.0%} of them in {len(trains)} trains."
-    )
-    write_report(report, description, potentials, trains)
-    header, *rows = summary(potentials, trains)
+    description = f"{path.name}: {sum(len(unit.times) for unit in found.values())} firings in {len(found)} trains."
+    write_report(report, description, found)
+    header, *rows = summary(found)
     say(description)
     table(header, rows)
     say(f"Wrote {out} and {report}")

@@ -124,7 +124,12 @@ def load_dataset(
     n_values = 0
     for recording in open_together(files, options):
         _check_alike(loaded[0][0] if loaded else recording, recording)
-        loaded.append((recording, *recording.load()))
+        samples, cues = recording.load()
+        first = loaded[0][0].channels if loaded else recording.channels
+        if first != recording.channels and len(set(first)) == len(first) and set(first) == set(recording.channels):
+            samples = samples[:, [recording.channels.index(name) for name in first]]
+            recording.remark("its channels are put in the order of the first file's")
+        loaded.append((recording, samples, cues))
         n_values += loaded[-1][1].size
         check_size(paths[0], n_values)
     tell(f"Read {len(files)} file{'s' * (len(files) != 1)}: {loaded[0][0].describe()}.")

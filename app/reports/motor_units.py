@@ -5,45 +5,43 @@ from pathlib import Path
 import numpy as np
 
 from ...drivers.source import Array
-from ...models.units.detection import Potentials
-from ...models.units.firing import LONGEST_USUAL, error_filtered, identification_rate
+from ...models.units.decomposition import SHOWN_SECONDS, Unit
+from ...models.units.firing import LONGEST_USUAL, error_filtered, identification_rate, implausibility
 from . import html
 
-Trains = dict[str, Array]
-"""Each train's potentials, as indices."""
 
-
-def summary(potentials: Potentials, trains: Trains) -> list[list[str]]:
-    rows = [["Train", "Firings", "Mean interval ms", "Variation %", "Identified %"]]
-    for name, own in trains.items():
-        usual, found = error_filtered(potentials.times[own]), identification_rate(potentials.times[own])
+def summary(units: dict[str, Unit]) -> list[list[str]]:
+    rows = [["Train", "Firings", "Mean interval ms", "Variation %", "Identified %", "One unit"]]
+    for name, (times, _) in units.items():
+        usual, found, doubt = error_filtered(times), identification_rate(times), implausibility(times)
         figures = (1000 * usual.mean, 100 * usual.deviation / usual.mean, 100 * found) if usual and found else ()
-        rows.append([name, str(len(own)), *([f"{value:.0f}" for value in figures] or "---")])
+        verdict = f"no: {doubt}" if doubt else "plausible"
+        rows.append([name, str(len(times)), *([f"{value:.0f}" for value in figures] or "---"), verdict])
     return rows
 
 
-def _raster(potentials: Potentials, trains: Trains) -> str:
-    end = float(potentials.times[-1])
-    shapes = [html.text(110, 26 * len(trains) + 16, "0"), html.text(970, 26 * len(trains) + 16, f"{end:.1f} s", "end")]
-    for lane, (name, own) in enumerate(trains.items()):
+def _raster(units: dict[str, Unit]) -> str:
+    end = max(float(unit.times[-1]) for unit in units.values())
+    shapes = [html.text(110, 26 * len(units) + 16, "0"), html.text(970, 26 * len(units) + 16, f"{end:.1f} s", "end")]
+    for lane, (name, unit) in enumerate(units.items()):
         shapes.append(html.text(100, 26 * lane + 16, name[:12], "end"))
-        places = np.unique(np.round(110 + 860 * potentials.times[own] / end, 1))
+        places = np.unique(np.round(110 + 860 * unit.times / end, 1))
         shapes += [html.rectangle(x, 26 * lane + 2, 1, 20, html.COLOURS[0]) for x in places]
-    return html.svg(980, 26 * len(trains) + 22, shapes)
+    return html.svg(980, 26 * len(units) + 22, shapes)
 
 
-def _charts(potentials: Potentials, own: Array) -> str:
-    template = np.median(potentials.waveforms[own], axis=0)
-    milliseconds = 500 * potentials.duration * np.linspace(-1, 1, len(template))
-    counts, edges = np.histogram(1000 * np.diff(potentials.times[own]), 40, (0, 1000 * LONGEST_USUAL))
+def _charts(times: Array, template: Array) -> str:
+    milliseconds = 500 * SHOWN_SECONDS * np.linspace(-1, 1, len(template))
+    counts, edges = np.histogram(1000 * np.diff(times), 40, (0, 1000 * LONGEST_USUAL))
     steps = zip(np.repeat(edges, 2)[1:-1], np.repeat(counts, 2), strict=True)
     shape = html.line_chart({"": list(zip(milliseconds, template, strict=True))}, "ms", "Template", 470, 220)
     return f"<div>{shape}{html.line_chart({'': list(steps)}, 'ms', 'Intervals', 470, 220)}</div>"
 
 
-def write_report(path: Path, description: str, potentials: Potentials, trains: Trains) -> None:
-    parts = [html.element("p", description), html.table(summary(potentials, trains))]
-    parts += [html.element("h2", "Firing times"), _raster(potentials, trains)]
-    for name, own in trains.items():
-        parts += [html.element("h2", f"Train {name}"), _charts(potentials, own)] if len(own) else []
+def write_report(path: Path, description: str, units: dict[str, Unit]) -> None:
+    parts = [html.element("p", description), html.table(summary(units))]
+    parts += [html.element("h2", "Firing times"), _raster(units)]
+    for name, unit in units.items():
+        doubt = implausibility(unit.times)
+        parts += [html.element("h2", f"Train {name}" + f" (not one unit: {doubt})" * bool(doubt)), _charts(*unit)]
     html.write_page(path, "myofuse motor units", parts)

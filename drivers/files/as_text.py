@@ -57,7 +57,7 @@ class SketchLog(TextFile):
         if len(set(joiner.names)) == len(joiner.names) and all(joiner.names):
             yield [_csv_line(["time"] * self._has_stamps + joiner.names)]
         for batch in self._file.batches(size):
-            if batch[1:] != [""] and (rows := list(self._rows(batch, joiner))):  # an unfinished line may be cut off
+            if rows := list(self._rows(batch, joiner)):
                 yield rows
 
     def glimpses(self, count: int) -> list[str]:

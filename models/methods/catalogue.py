@@ -36,6 +36,8 @@ def _relative_confidence() -> Iterator[Method]:
     yield Method("rc-ds", [time, frequency], fusion="dempster", preparation="hampel")
     for name, member in (("td", time), ("fd", frequency), ("all", qda("time-domain", "mode-frequencies"))):
         yield Method(f"rc-{name}", [member], preparation="hampel")
+    yield Method("rc-fd-rms", [qda("mode-rms")], preparation="hampel")
+    yield Method("rc-rms", [time, qda("mode-rms")], fusion="relative-confidence", preparation="hampel")
 
 
 def _ding() -> Iterator[Method]:

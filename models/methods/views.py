@@ -34,6 +34,10 @@ def mode_frequencies(segment: Array, rate: float) -> Array:
     return mean_power_frequency(modes_of(segment), rate)
 
 
+def mode_amplitudes(segment: Array, rate: float) -> Array:
+    return np.sqrt(np.mean(modes_of(segment) ** 2, axis=1))
+
+
 def _ar_coefficients(channel: Array) -> Array:
     """Yule-Walker estimates of a in x[t] = a[0] x[t-1] + a[1] x[t-2] + ..."""
     lags = np.array([channel[lag:] @ channel[: len(channel) - lag] for lag in range(AR_ORDER + 1)])
@@ -87,6 +91,7 @@ def local_mean(segment: Array, rate: float) -> Array:
 VIEWS: dict[str, Callable[[Array, float], Array]] = {
     "time-domain": time_domain,
     "mode-frequencies": mode_frequencies,
+    "mode-rms": mode_amplitudes,
     "autoregression": autoregression,
     "cepstrum": cepstrum,
     "integrated-absolute": integrated_absolute,

@@ -1,5 +1,6 @@
 """Firing patterns: interval statistics that ignore errors, and what they say of each firing."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,8 @@ from ...dsp.kernel import Array
 FEWEST_INTERVALS = 8
 SHORTEST_USUAL, LONGEST_USUAL = 0.02, 0.3
 """Seconds: motor units fire at about 3 to 50 Hz."""
+MOST_CLASHES, FASTEST_HERTZ, MOST_VARIATION = 0.1, 30.0, 0.4
+"""Beyond these, a train is not one unit's in a weak, steady contraction."""
 MOST_SHORT_SHARE = 0.05
 THRESHOLD_STEP = 0.001
 
@@ -21,6 +24,14 @@ class Intervals(NamedTuple):
     def shortest(self) -> float:
         """A shorter interval means that one of its two firings is wrong."""
         return min(self.mean - 3 * self.deviation, self.mean * 0.6) if self.deviation < self.mean / 4 else self.mean / 4
+
+
+def nearest(times: Array, others: Array) -> tuple[Array, Array]:
+    """For each of `times`, the index of the nearest of the sorted `others`, and how much later that one is."""
+    after = np.clip(np.searchsorted(others, times), 0, len(others) - 1)
+    before = np.maximum(after - 1, 0)
+    index = np.where(np.abs(others[before] - times) < np.abs(others[after] - times), before, after)
+    return index, others[index] - times
 
 
 def error_filtered(times: Array) -> Intervals | None:
@@ -69,6 +80,41 @@ def make_consistent(times: Array, confidences: Array) -> Array:
         pairs = np.flatnonzero(kept)[np.column_stack([short, short + 1])]
         kept[pairs[np.arange(len(pairs)), confidences[pairs].argmin(axis=1)]] = False
     return kept
+
+
+def clash_share(times: Array) -> float:
+    """The share of the intervals that are too short for one unit."""
+    intervals = np.diff(times)
+    return (
+        float(np.mean(intervals < max(SHORTEST_USUAL, 0.4 * min(np.quantile(intervals, 0.75), 0.12))))
+        if len(intervals)
+        else 0.0
+    )
+
+
+def regular_share(trains: Sequence[Array]) -> float:
+    """Of all intervals, those that are near their train's usual one. Wrong and missed firings both lower it."""
+    usual = [(np.diff(times), error_filtered(times)) for times in trains]
+    n_regular = sum(np.sum(np.abs(intervals / own.mean - 1) < 0.45) for intervals, own in usual if own)
+    return float(n_regular / max(sum(len(intervals) for intervals, _ in usual), 1))
+
+
+def implausibility(times: Array) -> str:
+    """Why these cannot be one unit's firings, or ""."""
+    if np.median(np.diff(times)) < 1 / FASTEST_HERTZ:
+        return "too fast"
+    if clash_share(times) > MOST_CLASHES:
+        return "intervals too short"
+    usual = error_filtered(times)
+    return "" if usual and usual.deviation < MOST_VARIATION * usual.mean else "no rhythm"
+
+
+def coincidences(known: Array, times: Array) -> tuple[int, float]:
+    """How many `known` firings have one of `times` within half a millisecond at the best constant lag, and that lag."""
+    lags = nearest(known, times)[1]
+    lags = lags[np.abs(lags) < 0.01]
+    crowd = (np.abs(lags - lags[:, None]) <= 5e-4).sum(axis=1)
+    return (int(crowd.max()), float(lags[crowd.argmax()])) if len(lags) else (0, 0.0)
 
 
 def identification_rate(times: Array) -> float | None:

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pywt
 
 from ...dsp.kernel import Array
 from ..classifiers.confusion import confusion_of, shares_of
 from ..methods.classifiers import Certainty, FuzzyNeighbours
 from ..methods.fusion import RULES, Record, assignments
 from ..methods.panel import who_assigns
-from .detection import Potentials
 from .firing import firing_certainty, make_consistent
 
 N_PASSES = 3
@@ -44,6 +44,15 @@ class Opinions:
         return self._consistent(assignments(fused, np.zeros(fused.scores.shape[1])), fused.scores)
 
 
+def _wavelets(slopes: Array) -> Array:
+    """Daubechies-4 details, levels 4 to 6."""
+    details, approximation = [], slopes
+    for _ in range(6):
+        approximation, detail = pywt.dwt(approximation, "db4", "periodization")
+        details.append(detail)
+    return np.hstack(details[3:])
+
+
 def _adapt(classifier: Certainty | FuzzyNeighbours, features: Array, times: Array, seeds: Sequence[Array]) -> Array:
     """Confidences from shape and, once there are trains, from firing time."""
     examples, timing = list(seeds), np.ones((len(times), len(seeds)))
@@ -62,12 +71,12 @@ def _adapt(classifier: Certainty | FuzzyNeighbours, features: Array, times: Arra
     return confidences
 
 
-def classify(potentials: Potentials, seeds: Sequence[Array]) -> Opinions:
-    views = (potentials.slopes, potentials.wavelets)
+def classify(times: Array, slopes: Array, seeds: Sequence[Array]) -> Opinions:
+    views = (slopes, _wavelets(slopes))
     members = [(Certainty(surest_share=share), view) for view in views for share in (0.5, 1.0)]
     members += [(FuzzyNeighbours(), view) for view in views]
-    confidences = np.stack([_adapt(classifier, view, potentials.times, seeds) for classifier, view in members], axis=1)
+    confidences = np.stack([_adapt(classifier, view, times, seeds) for classifier, view in members], axis=1)
     labels = np.repeat(np.arange(len(seeds)), list(map(len, seeds)))
     said = confidences[np.concatenate(seeds)].argmax(axis=2).T
     accuracy = np.array([shares_of(confusion_of(labels, choices, len(seeds))).diagonal() for choices in said])
-    return Opinions(potentials.times, confidences, who_assigns([c for c, _ in members], confidences), accuracy)
+    return Opinions(times, confidences, who_assigns([c for c, _ in members], confidences), accuracy)

@@ -3,8 +3,8 @@ import csv
 import numpy as np
 import pytest
 
-from myofuse.models.units.seeding import nearest
-from tests.support.motor_units import RATE, needle_signal
+from myofuse.models.units.firing import nearest
+from tests.support.motor_units import RATE, agreement, needle_signal, reference_firings
 from tests.support.processes import myofuse
 
 
@@ -35,3 +35,21 @@ def test_an_interference_pattern_is_called_too_dense(tmp_path):
     result = myofuse("units", "strong.npy", "--rate", RATE, cwd=tmp_path)
     assert (result.returncode, [path.name for path in tmp_path.iterdir()]) == (1, ["strong.npy"])
     assert "too dense" in result.stderr
+
+
+def test_the_real_needle_record_as_it_lies(data, tmp_path):
+    said = myofuse("units", data / "needle/R00108.hea", cwd=tmp_path).stdout
+    names, times = np.loadtxt(tmp_path / "R00108.units.csv", delimiter=",", skiprows=1).T
+    trains = [times[names == name] for name in np.unique(names)]
+    n_units, found, wrong = agreement(trains, reference_firings(data / "needle/R00108.eaf"))
+    assert (n_units >= 7, found >= 0.85, wrong <= 0.05, said.count("plausible")) == (True, True, True, n_units)
+
+
+def test_a_train_of_several_units_is_marked(tmp_path):
+    random, samples = np.random.default_rng(0), np.random.default_rng(1).normal(0, 0.01, 5 * RATE)
+    for _ in range(4):  # units of one shape
+        for at in (np.cumsum(random.normal(random.uniform(0.08, 0.1), 0.01, 45)) * RATE).astype(int):
+            samples[at : at + 20] += np.sin(np.linspace(0, 2 * np.pi, 20))
+    np.save(tmp_path / "a.npy", samples)
+    assert "no: too fast" in myofuse("units", "a.npy", "--rate", RATE, cwd=tmp_path).stdout
+    assert "not one unit" in (tmp_path / "a.units.html").read_text(encoding="utf-8")

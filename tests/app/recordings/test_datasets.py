@@ -149,3 +149,10 @@ def test_whatever_a_sketch_prints_reads_from_a_file(tmp_path, line):
         lines = [line.format(a=a, b=b, n=2 * n, seconds=n // 16 * 0.08) for n, (a, b) in rows]
         Path(tmp_path, f"{name}_1.txt").write_text("\r\n".join(["Booting", *lines, ""]))
     assert_holds(load(tmp_path)[1], n_channels=2, offset=512)
+
+
+def test_named_channels_in_another_order_are_put_right(tmp_path):
+    for gesture, name in enumerate(NAMES):
+        order = np.roll(np.arange(4), gesture - 1)
+        save(tmp_path / f"{name}.csv", emg(gesture)[:, order], header=",".join(f"emg{n}" for n in order))
+    assert_holds(load(tmp_path)[1])
