@@ -40,7 +40,7 @@ def measure_shapes(window: Array, zero: Array, lag: int, out: Array) -> None:
 
 
 @kernel
-def resembles_envelope(shapes: Array, least: Array, most: Array) -> bool:
+def resembles_envelope(shapes: Array, least: Array, most: Array, may_be_smooth: bool) -> bool:
     """Whether nothing has gone below zero, and what varies is rectified or rises smoothly from near zero.
 
     `least` and `most` are the extremes of all `shapes` so far, and are brought up to date.
@@ -51,7 +51,7 @@ def resembles_envelope(shapes: Array, least: Array, most: Array) -> bool:
         least[LOW, channel], most[HIGH, channel] = min(least[LOW, channel], low), max(most[HIGH, channel], high)
         is_rectified = abs(low) < 0.1 * mean and high > 2.5 * mean
         has_risen = high - least[LOW, channel] > 0.2 * high > 0 and least[LOW, channel] > -0.1 * high
-        alike += spread**2 * (is_rectified or (has_risen and roughness < 0.4 * spread))
+        alike += spread**2 * (is_rectified or (may_be_smooth and has_risen and roughness < 0.5 * spread))
         total += spread**2
     n_positive = (least[LOW] >= -0.1 * most[HIGH]).sum()
     return alike > 0.8 * total and n_positive > shapes.shape[1] / 2

@@ -82,11 +82,12 @@ def extend(profile: Profile, trials: Iterable[Trial], wake: str | None = None) -
 
 
 def _check_kind(trial: Trial, fitted: Fitted) -> None:
-    front_end = FrontEnd(fitted.settings)
-    watch = KindWatch(front_end, fitted.onset.rest_levels, fitted.health.loudest)
+    """A band that has moved is unfamiliar to the classifiers, so raw EMG is known by its level instead."""
+    front_end, rest_levels = FrontEnd(fitted.settings), fitted.onset.rest_levels
+    watch = KindWatch(front_end, rest_levels, fitted.health.loudest)
     try:
         for _ in windows_of(trial.samples, front_end):
-            watch.is_in_doubt(is_commanding=False)
+            watch.is_in_doubt(is_familiar=bool(0.5 < np.median(front_end.levels / rest_levels) < 2))
     except ProfileError as error:
         raise CalibrationError(str(error)) from None
 

@@ -132,7 +132,12 @@ class Engine:
         self._silent_hops = 0
         if self.health.update():
             self._enough_channels = self.judge.use_channels(self.health.usable)
-        if not self._kind_watch.is_proven and self._kind_watch.is_in_doubt(bool(self.policy.parts)):
+        if self._enough_channels:
+            self.judge.weigh()
+        evidence, policy, watch = self.judge.evidence, self.policy, self._kind_watch
+        if not watch.is_proven and watch.is_in_doubt(
+            bool(policy.parts), self._enough_channels and evidence.trust.item(0) > 0.5
+        ):
             return self._bad_signal("this may not be the kind of signal that was calibrated")
         # A resting envelope has so few values that it repeats by chance.
         if is_stuck and (self._quiet_levels is None or (self.front_end.levels > self._quiet_levels).any()):
@@ -141,8 +146,6 @@ class Engine:
             faults = (f"{n} {CONDITIONS[code]}" for n, code in enumerate(self.health.condition, 1) if code)
             return self._bad_signal(f"too few good channels ({', '.join(faults)})")
 
-        self.judge.weigh()
-        evidence, policy = self.judge.evidence, self.policy
         if self.wake_watch:
             self._idle_seconds = 0.0 if policy.parts else self._idle_seconds + self.hop_seconds
             if self.wake_watch.hears(self.front_end.recent_levels):

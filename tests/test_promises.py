@@ -65,3 +65,23 @@ def test_an_older_profile_is_refitted_once_says_so_and_is_left_as_it_is(tmp_path
     assert ["refitted" in message for message in caplog.messages] == [True]
     assert Recognizer(first).push(samples) == Recognizer(second).push(samples)
     assert (path.read_bytes(), first.created, len(second.trials)) == (content, second.created, 7)
+
+
+def held_commands(profile, name):
+    (recording,) = open_recordings(FIXTURES / name, ReadOptions())
+    said = [d.state if d.state == "asleep" else d.gesture for d in Recognizer(profile).push(recording.load()[0])]
+    return [gesture for gesture, run in itertools.groupby(said) if len(list(run)) > 15 and gesture != "rest"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "form", "commands"),
+    [
+        ("plain", (500, 2, None, 6, {}), ["flexion", "extension"]),
+        ("wake", (500, 4, "snap", 17, {"grip": ("fist", "flexion")}), ["asleep", "fist", "fist+flexion"]),
+        ("envelope", (50, 2, None, 6, {}), ["flexion", "extension"]),
+    ],
+)
+def test_version_2_profiles_open_whole_and_recognise(kind, form, commands):
+    profile = Profile.load(FIXTURES / f"version-2-{kind}.myofuse")
+    assert (profile.rate, profile.n_channels, profile.wake, len(profile.trials), profile._joints) == form
+    assert held_commands(profile, f"version-2-{kind}.csv") == commands

@@ -51,7 +51,7 @@ class BaseClassifier(ABC):
     """At which it is half believed."""
     is_relative: ClassVar[bool] = True
     """Whether that counts from the misfit that is usual in the wearer's held-out trials."""
-    sharpness: float = 1.0
+    sharpness: ClassVar[float] = 1.0
     """One over the temperature of its posterior."""
     steepness: ClassVar[float] = 4.0
     """How quickly its trust falls around `allowed_misfit`."""

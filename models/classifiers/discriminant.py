@@ -9,14 +9,14 @@ from ..stored_arrays import require_shape
 from .base import Arrays, BaseClassifier, Lesson
 from .space import SHRINKAGE, Space
 
-POOLING = 0.7
+POOLING = 0.6
 """Of each component's covariance, towards the pooled one."""
 
 
 class Discriminant(BaseClassifier):
     name = "discriminant"
     reliability = 0.975
-    allowed_misfit = 1.3
+    allowed_misfit = 1.2
     sharpness = 0.5  # Dempster's rule takes the sources as independent, but they share one signal
     memory = 0.25
 
@@ -40,8 +40,8 @@ class Discriminant(BaseClassifier):
 
     def __init__(self, arrays: Arrays, space: Space, layout: FeatureLayout, n_classes: int) -> None:
         super().__init__(arrays, space, layout, n_classes)
-        if isinstance(layout, EnvelopeLayout):  # with so few features, distances scatter more and evidence is weaker
-            self.allowed_misfit, self.sharpness = 2.0, 0.6
+        if isinstance(layout, EnvelopeLayout):  # with so few features, distances scatter more
+            self.allowed_misfit = 2.0
         shape = (len(space.variants), len(space.owners))
         require_shape(arrays["quadratics"], *shape, (space.rank + 1) * (space.rank + 2) // 2, dtype=np.float32)
         require_shape(arrays["slopes"], *shape, space.rank + 3)

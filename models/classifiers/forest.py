@@ -13,7 +13,7 @@ from .space import Space
 
 N_TREES, N_TRIAL_TREES = 96, 16
 MOST_TREES = 1000
-N_COORDINATES = 12
+N_COORDINATES = 6
 """The later ones hold little but noise."""
 BLUR = 0.7
 """Added to the coordinates in training. The space was fitted to those very windows, so new ones scatter more."""

@@ -27,27 +27,35 @@ def is_smooth(values: Array, rate: float) -> bool:
     return bool((values[_lag(rate) :] - values[: -_lag(rate)]).std() <= 0.3 * values.std())
 
 
+def _shape(samples: Array, lag: int) -> Array:
+    shape = np.empty((envelope.N_SHAPES, samples.shape[1]))
+    envelope.measure_shapes(np.ascontiguousarray(samples.T), np.zeros(samples.shape[1]), lag, shape)
+    return shape
+
+
 def holds_envelopes(trials: Sequence[Trial], rate: float) -> bool:
     """Whether gestures lift the signal's mean from near zero, where in raw EMG they only widen its swing."""
-    lag, shapes, is_rest = _lag(rate), [], []
-    for trial in trials:
-        samples = trial.samples[(np.abs(trial.samples) < LARGEST_SAMPLE).all(axis=1)]
-        if len(samples) > 0.2 * rate:
-            shapes.append(np.empty((envelope.N_SHAPES, samples.shape[1])))
-            envelope.measure_shapes(np.ascontiguousarray(samples.T), np.zeros(samples.shape[1]), lag, shapes[-1])
-            is_rest.append(trial.gesture == REST)
-    if all(is_rest):
+    finite = (Trial(t.samples[(np.abs(t.samples) < LARGEST_SAMPLE).all(axis=1)], t.gesture) for t in trials)
+    trials = [trial for trial in finite if len(trial.samples) > 0.2 * rate]
+    resting = np.array([trial.gesture == REST for trial in trials], dtype=bool)
+    if resting.all():
         return False
-    (low, high, means, _, roughness, _), resting = np.swapaxes(shapes, 0, 1), np.array(is_rest)
+    shapes = [_shape(trial.samples, _lag(rate)) for trial in trials]
+    low, high, means, _, roughness, _ = np.swapaxes(shapes, 0, 1)
     low, high = np.quantile(low, 0.25, axis=0), high.max(axis=0)
     widest = np.argmax(high - low)
     if low.min() < -0.1 * high[widest] or high[widest] - low[widest] < 0.2 * high[widest]:
         return False
-    rises = (means - (np.quantile(means[resting], 0.25, axis=0) if resting.any() else low))[~resting].sum(axis=1)
-    if resting.any():
-        return bool(np.mean(rises > 0.5 * roughness[~resting].sum(axis=1)) > 0.7)
-    # With no rest to compare with, each trial must look like one by itself.
-    return bool(np.mean([envelope.resembles_envelope(own, *_no_extremes(len(low), low)) for own in shapes]) > 0.5)
+    if not resting.any():
+        looks = [envelope.resembles_envelope(own, *_no_extremes(len(low), low), True) for own in shapes]
+        return bool(np.mean(looks) > 0.5)
+    lifts, fast = means - np.median(means[resting], axis=0), roughness.sum(axis=1)
+    if np.mean((lifts.sum(axis=1) > 0.5 * fast)[~resting]) < 0.65:
+        return False
+    # An amplifier's drift lifts the mean too, but not in step with a swing that is as fast as raw EMG's.
+    slower = np.array([_shape(trial.samples, 4 * _lag(rate))[envelope.ROUGHNESS].sum() for trial in trials])
+    is_swinging = np.mean(((fast > 2 * np.median(fast[resting])) & (slower < 1.4 * fast))[~resting]) > 0.5
+    return not (is_swinging and np.corrcoef(lifts.ravel(), roughness.ravel())[0, 1] < 0.7)
 
 
 def _no_extremes(n_channels: int, low: Array | float = np.inf) -> tuple[Array, Array]:
@@ -68,14 +76,17 @@ class KindWatch:
         self._wrong_seconds = self._right_seconds = 0.0
         self.is_proven = False
 
-    def is_in_doubt(self, is_commanding: bool) -> bool:
-        """Take in the present window. Raises `ProfileError` once the kind is surely wrong."""
+    def is_in_doubt(self, is_commanding: bool = False, is_familiar: bool = False) -> bool:
+        """Take in the present window. Raises `ProfileError` once the kind is surely wrong.
+
+        Raw EMG that `is_familiar` to the classifiers is no smooth envelope, however it drifts.
+        """
         settings, front_end = self._settings, self._front_end
         envelope.measure_shapes(front_end.windows[RAW], front_end.offset * -settings.gain, self._lag, self._shapes)
         if settings.is_envelope:
             verdict = envelope.resembles_raw(self._shapes, *self._extremes, self._resting, self._loudest)
         else:
-            verdict = 2 * envelope.resembles_envelope(self._shapes, *self._extremes)
+            verdict = 2 * envelope.resembles_envelope(self._shapes, *self._extremes, not is_familiar)
         step = settings.hop_seconds
         self._wrong_seconds = max(self._wrong_seconds + (step if verdict == 2 else -step), 0.0)
         self._right_seconds = self._right_seconds + step if is_commanding else 0.0

@@ -27,7 +27,7 @@ class Focus(NamedTuple):
     """A firing must also explain so much of all the energy around it, since large potentials vary more."""
 
 
-SHARP, SOFT = Focus(1.0, 4.0, 0.03), Focus(0.1, 1.0, 0.12)
+SHARP, SOFT = Focus(1.0, 4.0, 0.03), Focus(0.1, 0.6, 0.12)
 """Sharp potentials overlap less and differ more, but jitter ruins them."""
 
 

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy import io
+from scipy import io, ndimage
 
 from myofuse.app.commands.demo import simulated_trials
 from myofuse.drivers.forearm import EnvelopeForearm, Forearm
@@ -121,3 +121,21 @@ def test_a_real_prosthesis_recording_as_text_on_a_serial_port(data, processes, n
         control.until(gesture="g5")
         control.read(0.5)
     assert control.commands() == ["g2", "g5"]
+
+
+def test_raw_emg_on_a_drifting_amplifier_is_no_envelope(arm, recwarn):
+    cues = ["rest"] * 3 + [gesture for gesture in GESTURES for _ in range(3)]
+    samples = np.vstack([arm.hold(cue, 2) for cue in cues])
+    drift = np.linspace(1000, 5000, len(samples))[:, None]
+    profile = calibrate(map(Trial, np.split(samples + drift, len(cues)), cues), 1000)
+    later = np.vstack([arm.hold("rest", 1), arm.hold("rest", 3), arm.hold("open", 1)])[1000:]
+    assert Recognizer(profile).push(later + 1.5 * drift[: 4 * len(later) : 4])[-1].gesture == "open"
+    assert not recwarn
+
+
+def test_a_moving_average_is_refused_and_calibrated(profile, arm):
+    cues = [cue for gesture in GESTURES * 2 for cue in ("rest", gesture)]
+    smoothed = ndimage.uniform_filter1d(rectified(arm, *cues), 50, axis=0)
+    assert commands_until_refused(profile, smoothed[:2500]) == set()
+    with pytest.warns(UserWarning, match="is an envelope"):
+        calibrate(map(Trial, np.split(smoothed[::5], len(cues)), cues), 200)

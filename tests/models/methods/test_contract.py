@@ -98,7 +98,9 @@ def test_unknown_names_list_the_choices(recorded):
 
 
 def test_the_command_line_lists_and_compares_methods(recorded, tmp_path):
-    assert set(METHODS) <= {line.split()[0] for line in myofuse("methods").stdout.splitlines() if line.strip()}
+    lines = myofuse("methods").stdout.splitlines()
+    assert set(METHODS) <= {line.split()[0] for line in lines if line.strip()}
+    assert max(map(len, lines)) < 80
     for number, trial in enumerate(recorded[0]):
         np.save(tmp_path / f"{trial.gesture}_{number}.npy", trial.samples)
     compared = myofuse("evaluate", tmp_path, "--rate", 500, "--method", "default", "--method", "rc-td").stdout
