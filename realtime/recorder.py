@@ -46,7 +46,7 @@ class Recorder:
         except OSError as error:
             raise SourceError(f"Cannot record to {path}: {error.strerror}. Give --record another place.") from None
         channels = [f"ch{number}" for number in range(1, n_channels + 1)]
-        header = f"{OWN_MARK} {OWN_VERSION}\n# sample rate: {rate!r} Hz\n"
+        header = f"{OWN_MARK} {OWN_VERSION}\n# sample rate: {float(rate)!r} Hz\n"
         self._unwritten = header + ",".join([*channels, *DECISION_COLUMNS]) + "\n"
         self._synced_at = time.monotonic()
         self._mailbox = Mailbox("recorder", self._write, BACKLOG_STEPS, pause=0 if may_block else WRITE_SECONDS)

@@ -21,7 +21,7 @@ KEPT_HOPS = 500
 LAST_SECONDS = 4.0
 
 
-def envelope_trace(window: Array, scale: Array) -> list[list[float]]:
+def thinned_trace(window: Array, scale: Array) -> list[list[float]]:
     """Channels x samples reduced to each bin's extremes, which is all that a screen can show of them."""
     starts = np.linspace(0, window.shape[1], BINS_PER_HOP, endpoint=False).astype(int)
     extremes = np.stack([np.minimum.reduceat(window, starts, 1), np.maximum.reduceat(window, starts, 1)], axis=2)
@@ -83,6 +83,9 @@ class SnapshotTaker:
         engine, (decision, reason) = pipeline.engine, self._latest
         fitted, evidence = fitted_of(engine.profile), engine.judge.evidence
         hops = [self._hops.popleft() for _ in range(len(self._hops))]
+        scale = fitted.health.loudest / (
+            2.5 if fitted.settings.is_envelope else 1
+        )  # raw EMG has peaks to make room for
         snapshot = Snapshot(
             decision.gesture,
             decision.state,
@@ -97,7 +100,7 @@ class SnapshotTaker:
             delay=max(float(self._loop.delay), 0.0) + acquisition.flow.packet_seconds,
             paused=pipeline.paused,
             responsiveness=pipeline.responsiveness,
-            hops=[Hop(d.gesture, d.state, onset, envelope_trace(new, fitted.health.loudest)) for d, onset, new in hops],
+            hops=[Hop(d.gesture, d.state, onset, thinned_trace(new, scale)) for d, onset, new in hops],
         )
         if decision.state is State.ASLEEP:
             snapshot.reason = reason or f"“{self.scene.wake}” wakes it"

@@ -15,7 +15,7 @@ class _Announcer(event.Listener):
     def on_start(self, event: Any) -> None:
         if not _Announcer.announced:
             _Announcer.announced = True
-            note("Compiling the signal kernels for this computer. This happens once, and takes 10 to 20 s...")
+            note("Compiling the signal kernels for this computer. This happens once, and takes up to half a minute...")
 
     def on_end(self, event: Any) -> None:
         """One message is enough."""

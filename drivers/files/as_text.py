@@ -19,7 +19,7 @@ MAX_SHEET_CELLS = 20_000_000
 _STAMP = re.compile(r"\[?(?:\d{4}-\d\d-\d\d[ T])?(\d\d:\d\d:\d\d[.,:]\d+)(?:\]|\s*-?>)\s*")
 """What a serial monitor puts before each line."""
 _PYTHON_BYTES = re.compile(r"b'(.*?)(?:\\[rn])*'")
-_SKETCH_MARKS = re.compile(r"(?<![\w.:-])[A-Za-z_]\w*\"?\s*[:=]\s*[-+.\d]|^[\[({<$]|\d[/&]-?\d")
+_SKETCH_MARKS = re.compile(r"(?<![\w.:-])[A-Za-z_]\w*\"?\s*[:=]\s*[-+.\d]|^[\[({<$]|^[-\d.]+([/&][-\d.]+)+$")
 
 
 def _csv_line(cells: Iterable[object]) -> str:

@@ -1,5 +1,6 @@
 """Work out how a text table is laid out: separator, decimal mark, header, and where the samples begin."""
 
+import itertools
 import math
 import re
 from collections import Counter
@@ -121,19 +122,23 @@ def find_layout(file: TextFile) -> Layout:
     if not numeric:
         raise no_table
 
-    def is_sample(line: str) -> bool:
+    def is_sample(line: str, least_share: float = 0.5) -> bool:
         cells = dialect.split(line)
         if is_comment(line) or len(cells) <= numeric[-1]:
             return False
         values = [dialect.number(cells[i]) for i in numeric]
         if len(cells) > 1 and [cell for cell in cells if cell] == [str(i) for i in range(len(cells) - (not cells[0]))]:
             return False  # pandas numbers the columns that have no names
-        return None not in values and sum(not math.isnan(value or 0) for value in values) > len(values) / 2
+        return None not in values and sum(not math.isnan(value or 0) for value in values) > least_share * len(values)
 
     usual = Counter(map(len, late)).most_common(1)[0][0]
     first = next((n for n, line in enumerate(head) if is_sample(line) and len(dialect.split(line)) >= usual - 1), None)
     if first is None:
         raise no_table
+    # Some columns may begin later than the others, as a recording's decisions do.
+    above = itertools.takewhile(lambda n: is_comment(head[n]) or is_sample(head[n], 0), range(first - 1, -1, -1))
+    if len(sparse := [n for n in above if not is_comment(head[n])]) >= 3:
+        first = sparse[-1]
     first -= first > 0 and _is_damaged_sample(dialect, head[max(0, first - 2) : first], usual, numeric)
     rows = [dialect.split(line) for line in head[first:] if line.strip() and not is_comment(line)]
     rows = [cells for cells in rows if len(cells) > numeric[-1] and any(cells)]

@@ -139,3 +139,11 @@ def test_a_moving_average_is_refused_and_calibrated(profile, arm):
     assert commands_until_refused(profile, smoothed[:2500]) == set()
     with pytest.warns(UserWarning, match="is an envelope"):
         calibrate(map(Trial, np.split(smoothed[::5], len(cues)), cues), 200)
+
+
+def test_a_slow_envelopes_recording_replays_to_the_same_decisions(tmp_path):
+    calibrate(simulated_trials(EnvelopeForearm(2, 50, seed=1), GESTURES[1:]), 50).save(tmp_path / "p.myofuse")
+    run = ("run", tmp_path / "p.myofuse", "--fast", "--jsonl", "--source")
+    first = myofuse(*run, "sim", "--seconds", 5, "--record", tmp_path / "r.csv").stdout
+    assert '"gesture": "open"' in first
+    assert myofuse(*run, f"file:{tmp_path / 'r.csv'}").stdout == first

@@ -125,3 +125,16 @@ def test_a_dropout_in_an_xdf_file_moves_no_label(tmp_path, jitter):
     found, samples, cues = read(tmp_path / "a.xdf", data)
     assert [cue.start for cue in cues] == pytest.approx([0, 3000, 5101], abs=2)
     assert (np.flatnonzero(np.isnan(samples)).tolist(), "1 gap" in found.remarks[0]) == ([4000], True)
+
+
+def test_rows_before_most_columns_begin_are_kept(tmp_path):
+    late = [*[""] * 9, *SAMPLES[9:, 1]]
+    _, samples, _ = read(tmp_path / "a.csv", columns(SAMPLES[:, 0], late, late, header="emg,force,angle"), rate=500)
+    np.testing.assert_array_equal(samples, SAMPLES[:, :1])
+
+
+@pytest.mark.parametrize("form", ["20/12/2026 10:00:{:06.3f}", "2026-12-20T10:00:{:06.3f}Z", "Dec 20 10:00:{:06.3f}"])
+def test_a_table_with_dates_is_not_taken_for_a_sketchs_output(tmp_path, form):
+    found, samples, _ = read(tmp_path / "a.csv", columns(map(form.format, ROWS / 500), *SAMPLES.T))
+    assert found.rate == 500
+    np.testing.assert_array_equal(samples, SAMPLES)
