@@ -116,6 +116,7 @@ def relative_confidence(path):
     views.VIEWS.update({name: lambda x, rate, table=table: table[int(x[0, 0])] for name, table in described.items()})
     variants, qda, rows = fd_variants(filtered), METHODS["rc-fd"].members[0].classifier, []
     unregularised = {
+        "FD as the modes' RMS, without `reg_param`": described["mode-rms"],
         "Time domain, without `reg_param`": described["time-domain"],
         "All features, without `reg_param`": np.hstack([described["time-domain"], described["mode-frequencies"]]),
     }
