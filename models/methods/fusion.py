@@ -73,7 +73,9 @@ def sugeno_integral(confidences: Array, densities: Array) -> Array:
     if len(densities) == 1:
         return confidences[:, 0]
     total = densities.sum()
-    bracket = (-1 + 1e-12, -1e-9) if total > 1 else (1e-9, 1e12)
+    # The product's square term alone would reach the root at (1 - total) / pairs, and the higher ones only add.
+    pairs = (total**2 - densities @ densities) / 2
+    bracket = (-1, -1e-9) if total > 1 else (1e-9, 2 * (1 - total) / pairs)
     mix = 0.0 if abs(total - 1) < 1e-4 else optimize.brentq(lambda x: np.prod(1 + x * densities) - 1 - x, *bracket)
     order = np.argsort(-confidences, axis=1)
     measure = (np.cumprod(1 + mix * densities[order], axis=1) - 1) / mix if mix else densities[order].cumsum(axis=1)  # pyright: ignore

@@ -124,6 +124,14 @@ def test_sugeno_by_hand():
     assert fusion.sugeno_integral(np.array([[0.1, 0.9, 0.7]]), np.full(3, 0.2)) == pytest.approx(0.4 + 0.04 * mix)
 
 
+@pytest.mark.parametrize("n_members", [2, 6, 12])
+@pytest.mark.parametrize("largest_error", [1, 0.01, 0.001])
+def test_the_sugeno_measure_of_all_members_is_one_whatever_their_accuracies(n_members, largest_error):
+    accuracies = 1 - np.random.default_rng(0).uniform(0, largest_error, (200, n_members))
+    for densities in np.clip(accuracies, 0.01, 1) / n_members:
+        assert fusion.sugeno_integral(np.full((1, n_members), 2.0), densities) == pytest.approx(1, abs=1e-4)
+
+
 def test_a_threshold_rises_just_past_the_errors():
     confidences = np.array([[[value, 0]] for value in (0.9, 0.8, 0.6505, 0.5)])
     fused = fusion.RULES["average"](confidences, np.ones((4, 1), dtype=bool), None)
