@@ -33,8 +33,7 @@ def test_every_command_line_parses():
     lines = [words for line in COMMANDS if (words := shlex.split(line, comments=True))[0] in group.commands]
     assert len(lines) > 20
     for name, *arguments in lines:
-        wearer = ["ann"] * (name == "run" and arguments[0].startswith("-"))
-        group.commands[name].make_context(name, wearer + arguments)
+        group.commands[name].make_context(name, arguments)
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
