@@ -1,8 +1,10 @@
 """A simulated wearer who watches a calibration's screen, faster than real time."""
 
+import time
+
 import numpy as np
 
-from myofuse.app.flows.calibration.flow import CalibrationFlow
+from myofuse.app.flows.calibration.flow import CalibrationFlow, Stage
 from myofuse.drivers.forearm import Forearm
 from myofuse.drivers.source import SourceInfo
 from myofuse.realtime import Recognizer
@@ -27,6 +29,9 @@ class FollowingWearer:
     def read(self, timeout):
         screen = self.flow.screen()
         self.notices += [screen.notice] * (screen.notice not in self.notices[-1:])
+        if self.flow.stage in (Stage.FIT, Stage.RESULT):  # how long these last must not change the later samples
+            time.sleep(0.01)
+            return None
         if self.problem:
             told, self._told = self._told, True
             return None if told else Batch(np.empty((0, 8)), np.empty(0), RESTART)
