@@ -16,6 +16,8 @@ from .streams import AHEAD_SECONDS
 from .timing import Flow, SampleClock
 
 RING_SECONDS = 4.0
+STEP_SECONDS = 0.02
+"""What is read at a time, for a reader that has no hop of its own."""
 READ_SECONDS, WAKE_SECONDS = 0.025, 0.0005
 FIRST_PATIENCE, LATER_PATIENCE = 10.0, 1.5
 """Seconds of silence after which a connection is given up, or made anew."""
@@ -129,7 +131,7 @@ class Acquisition:
             self._check(info.n_channels, rate)
             self.info = replace(info, rate=rate)
             self._report(info, settled)
-            self.ring = RingBuffer(round(RING_SECONDS * rate), info.n_channels)
+            self.ring = RingBuffer(round(RING_SECONDS * rate), info.n_channels, max(1, round(STEP_SECONDS * rate)))
             self._decided.set()
         elif info.n_channels != self.info.n_channels:
             raise SourceError(f"The source now has {info.n_channels} channels, not {self.info.n_channels}.")

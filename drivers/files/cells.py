@@ -23,7 +23,7 @@ class Dialect:
 
     def split(self, line: str) -> list[str]:
         if '"' not in line:
-            return [cell.strip() for cell in line.split(self.separator)]
+            return list(map(str.strip, line.split(self.separator)))
         rows = csv.reader([line.strip("\r\n ")], delimiter=self.separator or " ", skipinitialspace=True)
         try:
             return [cell.strip() for cell in next(rows)]

@@ -13,6 +13,7 @@ from .text_file import TextFile
 HEAD_LINES, HEAD_CHARACTERS = 12_000, 3_000_000
 MAX_COLUMNS = 1024
 _DIALECTS = [Dialect(separator, comma) for separator in ("\t", ";", "|", ",", None) for comma in (False, True)]
+_DIGIT = re.compile(r"\d")
 _UNIT = re.compile(r"[\[(]?([mµμu]?(v|s)|volts?|sec(onds)?|g|counts?|a\.?u\.?|-|)[\])]?", re.IGNORECASE)
 
 
@@ -99,7 +100,7 @@ def find_layout(file: TextFile) -> Layout:
         head += batch
         if len(head) >= HEAD_LINES or sum(map(len, head)) > HEAD_CHARACTERS:
             break
-    filled = [line for line in head if re.search(r"\d", line) and not is_comment(line)]
+    filled = [line for line in head if _DIGIT.search(line) and not is_comment(line)]
     no_table = SourceError(
         f"{file.path} holds no table of samples. Give a text file with one sample a line and one channel a column, "
         "or an XDF, EDF, BDF, WFDB, NumPy, MATLAB or Excel file. For bare binary samples, give their type and "
@@ -146,5 +147,5 @@ def find_layout(file: TextFile) -> Layout:
     above = [dialect.split(line) for line in head[max(0, first - 3) : first]]
     width = min(width, max(map(_trimmed_width, rows[:500] + above)))  # a separator may end each line
     preamble = [file.legible(line) for line in head[:first]]
-    padded = [(cells + [""] * width)[:width] for cells in rows]
+    padded = [cells if len(cells) == width else (cells + [""] * width)[:width] for cells in rows]
     return Layout(dialect, width, _find_header(dialect, preamble, width), preamble, padded)
