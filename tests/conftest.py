@@ -38,6 +38,10 @@ def pytest_collection_modifyitems(items):
         item.add_marker(pytest.mark.flaky(reruns=2))
 
 
+def pytest_collection_finish():
+    gc.freeze()  # or each collection walks all that the libraries have imported
+
+
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     """No test touches the user's own profiles."""
