@@ -131,7 +131,8 @@ class Acquisition:
             self._check(info.n_channels, rate)
             self.info = replace(info, rate=rate)
             self._report(info, settled)
-            self.ring = RingBuffer(round(RING_SECONDS * rate), info.n_channels, max(1, round(STEP_SECONDS * rate)))
+            self.ring = RingBuffer(round(RING_SECONDS * rate), info.n_channels)
+            self.ring.align(max(1, round(STEP_SECONDS * rate)), 0)
             self._decided.set()
         elif info.n_channels != self.info.n_channels:
             raise SourceError(f"The source now has {info.n_channels} channels, not {self.info.n_channels}.")

@@ -26,13 +26,13 @@ class Batch(NamedTuple):
 class RingBuffer:
     """For one writer and one reader. The writer never waits; the reader learns of every sample that it missed."""
 
-    def __init__(self, capacity: int, n_channels: int, step: int = 1) -> None:
+    def __init__(self, capacity: int, n_channels: int) -> None:
         self._samples, self._stamps = np.zeros((capacity, n_channels)), np.zeros(capacity)
         self._capacity = capacity
         self._n_written = self._n_read = self._overrun = 0
         self._notes: deque[tuple[int, str]] = deque()
         self._changed = threading.Condition(threading.Lock())
-        self._step, self._phase = step, 0
+        self._step, self._phase = 1, 0
 
     @property
     def backlog(self) -> int:

@@ -83,9 +83,8 @@ class SnapshotTaker:
         engine, (decision, reason) = pipeline.engine, self._latest
         fitted, evidence = fitted_of(engine.profile), engine.judge.evidence
         hops = [self._hops.popleft() for _ in range(len(self._hops))]
-        scale = fitted.health.loudest / (
-            2.5 if fitted.settings.is_envelope else 1
-        )  # raw EMG has peaks to make room for
+        # An envelope has no peaks to make room for, so it is drawn larger.
+        scale = fitted.health.loudest / (2.5 if fitted.settings.is_envelope else 1)
         snapshot = Snapshot(
             decision.gesture,
             decision.state,

@@ -137,8 +137,8 @@ def find_layout(file: TextFile) -> Layout:
     if first is None:
         raise no_table
     # Some columns may begin later than the others, as a recording's decisions do.
-    above = itertools.takewhile(lambda n: is_comment(head[n]) or is_sample(head[n], 0), range(first - 1, -1, -1))
-    if len(sparse := [n for n in above if not is_comment(head[n])]) >= 3:
+    earlier = itertools.takewhile(lambda n: is_comment(head[n]) or is_sample(head[n], 0), range(first - 1, -1, -1))
+    if len(sparse := [n for n in earlier if not is_comment(head[n])]) >= 3:
         first = sparse[-1]
     first -= first > 0 and _is_damaged_sample(dialect, head[max(0, first - 2) : first], usual, numeric)
     rows = [dialect.split(line) for line in head[first:] if line.strip() and not is_comment(line)]
